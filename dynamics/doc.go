@@ -1,0 +1,2 @@
+// Package dynamics describes a linear structure by its matrices.
+package dynamics

@@ -1,0 +1,82 @@
+package dynamics
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/stodyn/stodyn/internal/fault"
+)
+
+// Name returns the name of a row: the one DOFs gives, or else its number from 1.
+func (s *System) Name(row int) string {
+	if s.DOFs != nil {
+		return s.DOFs.Name(row)
+	}
+	return strconv.Itoa(row + 1)
+}
+
+// Locate finds a point by name. Without DOFs, the names are the row numbers from 1.
+func (s *System) Locate(name string) (Point, error) {
+	if s.DOFs != nil {
+		return s.DOFs.Locate(name)
+	}
+	number, err := strconv.Atoi(strings.TrimSpace(name))
+	if err != nil || number < 1 || number > s.Size() {
+		return Point{}, fault.Input("unknown DOF %q; the DOFs of this model are numbered from 1 to %d", name, s.Size())
+	}
+	return rowPoint(number - 1), nil
+}
+
+func rowPoint(row int) Point { return Point{Rows: []int{row}, Weights: []float64{1}} }
+
+// NamedDOFs gives row i the name names[i]. The names must be distinct and not
+// empty. Locate ignores letter case where that leaves one match.
+func NamedDOFs(names []string) (DOFs, error) {
+	list := &nameList{rows: make(map[string]int, len(names))}
+	for row, name := range names {
+		if name == "" {
+			return nil, fault.Input("DOF %d has no name", row+1)
+		}
+		if first := list.add(name); first != row {
+			return nil, fault.Input("DOFs %d and %d are both named %q", first+1, row+1, name)
+		}
+	}
+	return list, nil
+}
+
+type nameList struct {
+	names []string
+	rows  map[string]int
+}
+
+// add returns the row of a name, which is a new one unless the name is known.
+func (l *nameList) add(name string) int {
+	row, known := l.rows[name]
+	if !known {
+		row = len(l.names)
+		l.rows[name] = row
+		l.names = append(l.names, name)
+	}
+	return row
+}
+
+func (l *nameList) Name(row int) string { return l.names[row] }
+
+func (l *nameList) Locate(name string) (Point, error) {
+	if row, ok := l.rows[name]; ok {
+		return rowPoint(row), nil
+	}
+	found, matches := 0, 0
+	for row, known := range l.names {
+		if strings.EqualFold(known, name) {
+			found, matches = row, matches+1
+		}
+	}
+	switch {
+	case matches == 1:
+		return rowPoint(found), nil
+	case name == Ground:
+		return Point{}, fault.Input("%q does not move; name a node%s", name, fault.Suggest(name, l.names))
+	}
+	return Point{}, fault.Input("unknown DOF %q%s", name, fault.Suggest(name, l.names))
+}

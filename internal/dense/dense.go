@@ -3,15 +3,26 @@
 package dense
 
 import (
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/lapack/lapack64"
+
+	"github.com/stodyn/stodyn/internal/dense/kernel"
 )
+
+const badShape = "dense: shapes do not match"
+
+// Floats returns n zeros. A long slice is backed by huge pages where the
+// system has them, which saves most page faults and TLB misses.
+func Floats(n int) []float64 {
+	s := make([]float64, n)
+	if n >= 1<<19 {
+		adviseHugePages(s)
+	}
+	return s
+}
 
 // New returns a zero matrix.
 func New(rows, cols int) blas64.General {
-	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: make([]float64, rows*cols)}
+	return blas64.General{Rows: rows, Cols: cols, Stride: max(cols, 1), Data: Floats(rows * cols)}
 }
 
 // View returns the rows×cols part of a that starts at (i, j), sharing its data.
@@ -31,44 +42,30 @@ func Row(a blas64.General, i int) []float64 { return a.Data[i*a.Stride : i*a.Str
 
 // Copy copies src to dst, which has the same shape.
 func Copy(dst, src blas64.General) {
+	if dst.Rows != src.Rows || dst.Cols != src.Cols {
+		panic(badShape)
+	}
+	if dst.Stride == dst.Cols && src.Stride == src.Cols {
+		copy(dst.Data[:dst.Rows*dst.Cols], src.Data)
+		return
+	}
 	for i := 0; i < src.Rows && src.Cols > 0; i++ {
 		copy(Row(dst, i), Row(src, i))
 	}
 }
 
-// Gemm computes c = alpha·op(a)·op(b) + beta·c. If beta is 0, c is not read.
-func Gemm(tA, tB blas.Transpose, alpha float64, a, b blas64.General, beta float64, c blas64.General) {
-	blas64.Gemm(tA, tB, alpha, a, b, beta, c)
-}
-
-// Gram sets dst to aᵀb, which the caller knows to be symmetric. It computes
-// one triangle and fills both.
-func Gram(dst, a, b blas64.General) {
-	Gemm(blas.Trans, blas.NoTrans, 1, a, b, 0, dst)
-	for i := range dst.Rows {
-		for j := range i {
-			dst.Data[j*dst.Stride+i] = dst.Data[i*dst.Stride+j]
-		}
-	}
-}
-
 // Dot returns Σ x[i]·y[i].
-func Dot(x, y []float64) float64 { return floats.Dot(x, y) }
+func Dot(x, y []float64) float64 {
+	if len(x) != len(y) {
+		panic(badShape)
+	}
+	return kernel.Dot(x, y)
+}
 
 // Axpy adds alpha·x to y.
-func Axpy(alpha float64, x, y []float64) { floats.AddScaled(y, alpha, x) }
-
-// Cholesky overwrites a with the lower triangular L of a = L·Lᵀ, zero above
-// the diagonal. It reads the lower triangle, and reports whether a is positive definite.
-func Cholesky(a blas64.General) bool {
-	_, ok := lapack64.Potrf(blas64.Symmetric{N: a.Rows, Stride: a.Stride, Data: a.Data, Uplo: blas.Lower})
-	for i := range a.Rows {
-		clear(Row(a, i)[i+1:])
+func Axpy(alpha float64, x, y []float64) {
+	if len(x) != len(y) {
+		panic(badShape)
 	}
-	return ok
-}
-
-// SolveLower overwrites b with L⁻¹b, or with L⁻ᵀb if t is blas.Trans.
-func SolveLower(l blas64.General, t blas.Transpose, b blas64.General) {
-	blas64.Trsm(blas.Left, t, 1, blas64.Triangular{N: l.Rows, Stride: l.Stride, Data: l.Data, Uplo: blas.Lower, Diag: blas.NonUnit}, b)
+	kernel.Axpy(alpha, x, y)
 }

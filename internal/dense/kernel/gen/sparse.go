@@ -1,0 +1,80 @@
+package main
+
+import (
+	"github.com/mmcloughlin/avo/operand"
+	"github.com/mmcloughlin/avo/reg"
+)
+
+// Registers of the sparse product.
+var (
+	start, groupsLeft = reg.RSI, reg.R15
+	column, value     = reg.R8, reg.R9
+	rowBytes          = reg.RDX // from a value to the one below it
+	block, xStride    = reg.R10, reg.R11
+	input, output     = reg.R12, reg.R13
+	xRows             = reg.R14
+)
+
+// sparse emits kernel.Sparse.
+func (e *emitter) sparse() {
+	e.begin("sparse", "Sparse")
+	outside, single := e.label("outside"), e.label("single")
+	e.stride("BStride", xStride)
+	e.MOVQ(e.field("BRows"), xRows)
+	e.CMPQ(e.field("Group"), imm(3))
+	e.JNE(single)
+	e.sparseGroups(3, outside)
+	e.mark(single)
+	e.sparseGroups(1, outside)
+	e.fail(outside)
+}
+
+// fail emits the exit for an index out of range.
+func (e *emitter) fail(outside operand.LabelRef) {
+	e.mark(outside)
+	e.MOVB(operand.U8(1), e.field("outside"))
+	e.end()
+}
+
+func (e *emitter) sparseGroups(rows int, outside operand.LabelRef) {
+	e.columns(e.sparseVectors, func(vectors int, offset operand.Mem) {
+		e.pointer("B", offset, block)
+		e.pointer("In", offset, input)
+		e.pointer("C", offset, output)
+		e.MOVQ(e.field("Start"), start)
+		e.MOVQ(e.field("groups"), groupsLeft)
+		e.repeat(groupsLeft, func() {
+			e.MOVQ(at(start), reg.RAX)
+			e.MOVQ(at(start).Offset(8), left)
+			e.SUBQ(reg.RAX, left)
+			e.SHLQ(operand.U8(3), reg.RAX)
+			e.MOVQ(e.field("Index"), column)
+			e.ADDQ(reg.RAX, column)
+			e.MOVQ(e.field("Value"), value)
+			e.ADDQ(reg.RAX, value)
+			e.IMUL3Q(imm(8), left, rowBytes)
+			t := tile{e, rows, vectors}
+			t.accumulateSparse(outside)
+			t.finish(input, output)
+			e.ADDQ(imm(8*rows), start)
+		})
+	})
+	e.end()
+}
+
+func (t tile) accumulateSparse(outside operand.LabelRef) {
+	values := []operand.Mem{at(value), at(value).Idx(rowBytes, 1), at(value).Idx(rowBytes, 2)}
+	t.each(t.zero)
+	t.repeat(left, func() {
+		t.MOVQ(at(column), reg.RAX)
+		t.CMPQ(reg.RAX, xRows)
+		t.JCC(outside)
+		t.IMULQ(xStride, reg.RAX)
+		t.loadRow(at(block).Idx(reg.RAX, 1))
+		for row := range t.rows {
+			t.addRow(row, values[row])
+		}
+		t.ADDQ(imm(8), column)
+		t.ADDQ(imm(8), value)
+	})
+}

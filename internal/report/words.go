@@ -1,0 +1,191 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stodyn/stodyn/study/summary"
+)
+
+// number formats v with enough digits to show a difference of a tenth of
+// spread, and at least four.
+func number(v, spread float64) string {
+	digits := 4
+	if ratio := math.Abs(v) / spread; spread > 0 && ratio > 100 {
+		digits = min(int(math.Log10(ratio))+3, 15)
+	}
+	if size := math.Abs(v); size >= 1e-3 && size < 1e7 {
+		return strconv.FormatFloat(v, 'f', max(digits-1-int(math.Floor(math.Log10(size))), 0), 64)
+	}
+	return strconv.FormatFloat(v, 'g', digits, 64)
+}
+
+func percent(fraction float64) string {
+	switch p := 100 * fraction; {
+	case p >= 9.95:
+		return fmt.Sprintf("%.0f %%", p)
+	case p < 0.001:
+		return "<0.001 %"
+	default:
+		return fmt.Sprintf("%.2g %%", p)
+	}
+}
+
+func probability(p float64) string {
+	switch {
+	case p > 0.999 && p < 1:
+		return strconv.FormatFloat(p, 'f', min(int(-math.Log10(1-p))+2, 12), 64)
+	case p >= 1e-3 || p == 0:
+		return strconv.FormatFloat(p, 'g', 3, 64)
+	}
+	return strconv.FormatFloat(p, 'e', 2, 64)
+}
+
+// chance says how likely a failure is, never as a bare 0.
+func chance(f summary.Failure) string {
+	if f.UpperBound {
+		return "below " + probability(f.Interval[1]) + " (no failure was found)"
+	}
+	return fmt.Sprintf("%s (95 %% interval %s to %s)", probability(f.Probability), probability(f.Interval[0]), probability(f.Interval[1]))
+}
+
+// leaders lists the inputs with the largest shares, as in "t 62 %, E 30 %".
+func leaders(shares map[string]float64) string {
+	names := slices.Sorted(maps.Keys(shares))
+	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(shares[b], shares[a]) })
+	var parts []string
+	for i, name := range names[:min(3, len(names))] {
+		if i == 0 || shares[name] >= 0.05 {
+			parts = append(parts, name+" "+percent(shares[name]))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// overall averages one value per frequency, weighted by the variance there.
+func overall(f summary.FRF, values []float64, power float64) float64 {
+	var sum, weights float64
+	largest := slices.Max(f.Std)
+	for i, v := range values {
+		if w := f.Std[i] / largest; w > 0 {
+			sum, weights = sum+w*w*math.Pow(v, power), weights+w*w
+		}
+	}
+	if weights == 0 {
+		return 0
+	}
+	return math.Pow(sum/weights, 1/power)
+}
+
+func bandShares(f summary.FRF, indices map[string][]float64) map[string]float64 {
+	shares := map[string]float64{}
+	for name, values := range indices {
+		shares[name] = overall(f, values, 1)
+	}
+	return shares
+}
+
+func bandError(f summary.FRF) float64 { return overall(f, f.CVError, 2) }
+
+// table is a header and rows of cells.
+type table struct {
+	Header []string
+	Rows   [][]string
+}
+
+func label(o summary.Scalar) string {
+	if o.Unit == "" {
+		return o.Name
+	}
+	return o.Name + " (" + o.Unit + ")"
+}
+
+func scalarTable(s *summary.Summary) table {
+	t := table{Header: []string{"output", "mean", "std", "5 %", "95 %", "fit error", "inputs that matter"}}
+	for _, o := range s.Scalars {
+		if o.Constant {
+			t.Rows = append(t.Rows, []string{label(o), number(o.Mean, 0), "0", "", "", "", "none: it is constant"})
+			continue
+		}
+		t.Rows = append(t.Rows, []string{label(o), number(o.Mean, o.Std), number(o.Std, 0),
+			number(o.Quantiles["0.05"], o.Std), number(o.Quantiles["0.95"], o.Std), percent(o.CVError), leaders(o.SobolTotal)})
+	}
+	return t
+}
+
+func peakOf(values []float64) int { return slices.Index(values, slices.Max(values)) }
+
+func frfTable(s *summary.Summary) table {
+	t := table{Header: []string{"FRF", "highest mean", "at Hz", "highest 95 %", "at Hz", "fit error", "inputs that matter"}}
+	for _, f := range s.FRFs {
+		upper := f.Quantiles["0.95"]
+		i, j := peakOf(f.Mean), peakOf(upper)
+		t.Rows = append(t.Rows, []string{f.Name, number(f.Mean[i], 0), number(f.Hz[i], 0), number(upper[j], 0), number(f.Hz[j], 0),
+			percent(bandError(f)), leaders(bandShares(f, f.SobolTotal))})
+	}
+	return t
+}
+
+// runsSentence says how many runs there were and how they were solved.
+func runsSentence(s *summary.Summary) string {
+	text := fmt.Sprintf("%d runs, %d failed", s.Runs, s.Failed)
+	if s.AddedRuns > 0 {
+		text += fmt.Sprintf(", and %d more near the failure limits", s.AddedRuns)
+	}
+	if v := s.Solves; v != nil && v.Reduced+v.Corrected > 0 {
+		text += fmt.Sprintf(". Solves: %d full, %d corrected, %d reduced; the worst error estimate is %.1e",
+			v.Full, v.Corrected, v.Reduced, v.WorstEstimate)
+	}
+	return text + "."
+}
+
+// findings gives the answer in a few sentences.
+func findings(s *summary.Summary) (sentences []string) {
+	const told = 3 // the table has the rest
+	for _, o := range s.Scalars {
+		if unit := strings.TrimRight(" "+o.Unit, " "); !o.Constant && len(sentences) < told {
+			sentences = append(sentences, fmt.Sprintf("%s lies between %s and %s%s in nine cases of ten, around a mean of %s%s. Its variance comes from %s.",
+				o.Name, number(o.Quantiles["0.05"], o.Std), number(o.Quantiles["0.95"], o.Std), unit, number(o.Mean, o.Std), unit, leaders(o.SobolTotal)))
+		}
+	}
+	for _, f := range s.FRFs[:min(told, len(s.FRFs))] {
+		upper := f.Quantiles["0.95"]
+		text := fmt.Sprintf("At any one frequency, the %s %s stays under %s in 95 %% of cases; it is highest near %s Hz.",
+			f.Quantity, f.Name, number(slices.Max(upper), 0), number(f.Hz[peakOf(upper)], 0))
+		if shares := leaders(bandShares(f, f.SobolTotal)); shares != "" {
+			text += " Its variance comes from " + shares + "."
+		}
+		sentences = append(sentences, text)
+	}
+	return sentences
+}
+
+// trust says how well the surrogates predict runs that they have not seen.
+func trust(s *summary.Summary) string {
+	worst, name := -1.0, ""
+	for _, o := range s.Scalars {
+		if !o.Constant && o.CVError > worst {
+			worst, name = o.CVError, o.Name
+		}
+	}
+	for _, f := range s.FRFs {
+		if e := bandError(f); e > worst {
+			worst, name = e, f.Name
+		}
+	}
+	verdict := "The fit is poor: do not rely on that output's tails or sensitivities."
+	switch {
+	case name == "":
+		return "No output varies, so there is nothing to fit."
+	case worst < 0.02:
+		verdict = "The fit adds next to no error to these figures."
+	case worst < 0.1:
+		verdict = "The fit is good for means, deviations and sensitivities; more runs would sharpen the tails."
+	}
+	return fmt.Sprintf("On runs that it had not seen, the surrogate's error is at worst %s of an output's deviation (%s). %s", percent(worst), name, verdict)
+}

@@ -1,0 +1,84 @@
+package summary
+
+// Summary is what a study found.
+type Summary struct {
+	Runs      int      `json:"runs"`      // in the design, failed ones included
+	Failed    int      `json:"failed"`    // of Runs
+	Variables []string `json:"variables"` // the columns of x.npy
+	Columns   []string `json:"columns"`   // the columns of y.npy
+	Warnings  []string `json:"warnings"`
+
+	// Scalars and FRFs are stored together, by name, under "outputs".
+	Scalars []Scalar           `json:"-"`
+	FRFs    []FRF              `json:"-"`
+	Failure map[string]Failure `json:"failure"`
+
+	// SobolNote says what the indices mean when inputs are correlated.
+	SobolNote string `json:"sobol_note,omitempty"`
+	// AddedRuns counts the runs beyond Runs that were made near failure limits.
+	AddedRuns  int         `json:"added_runs,omitempty"`
+	FailedRuns []FailedRun `json:"failed_runs,omitempty"`
+	// Solves is nil unless the runs came from stodyn's own solver.
+	Solves *Solves `json:"solves,omitempty"`
+}
+
+// Scalar holds the statistics of one number, such as a natural frequency.
+type Scalar struct {
+	Name string  `json:"-"`
+	Unit string  `json:"unit,omitempty"`
+	Mean float64 `json:"mean"`
+	Std  float64 `json:"std"`
+	// Quantiles is keyed by probability: "0.05", "0.5", "0.95" and others.
+	Quantiles map[string]float64 `json:"quantiles"`
+	// CVError is the root-mean-square error on held-out runs over Std.
+	CVError float64 `json:"cv_error"`
+	// SobolFirst and SobolTotal are keyed by variable. A Constant has none.
+	SobolFirst map[string]float64 `json:"sobol_first,omitempty"`
+	SobolTotal map[string]float64 `json:"sobol_total,omitempty"`
+	Constant   bool               `json:"constant,omitempty"`
+	Surrogate  string             `json:"surrogate,omitempty"` // sdd or gp
+}
+
+// FRF holds the statistics of a response's amplitude per unit force. Its fields
+// mean what those of Scalar do, with one value for each frequency in Hz.
+type FRF struct {
+	Name       string               `json:"-"`
+	Quantity   string               `json:"quantity"` // receptance, mobility or accelerance
+	Hz         []float64            `json:"hz"`
+	Mean       []float64            `json:"mean"`
+	Std        []float64            `json:"std"`
+	Quantiles  map[string][]float64 `json:"quantiles"`
+	CVError    []float64            `json:"cv_error"`
+	SobolFirst map[string][]float64 `json:"sobol_first,omitempty"`
+	SobolTotal map[string][]float64 `json:"sobol_total,omitempty"`
+	// Phase is the circular mean of the runs' phases, in degrees, for motion
+	// e^{+iωt}. It is nil if only amplitudes are known.
+	Phase     []float64 `json:"phase_deg,omitempty"`
+	Surrogate string    `json:"surrogate,omitempty"` // modal or pointwise
+}
+
+// Failure is the probability that a condition holds.
+type Failure struct {
+	Condition   string  `json:"condition"`
+	Probability float64 `json:"probability"`
+	// Interval is a 95 % interval that covers the errors of sampling and of
+	// the surrogate, and counts failed runs both ways.
+	Interval [2]float64 `json:"interval"`
+	// UpperBound means that no failure was found, and Probability is a bound.
+	UpperBound bool `json:"upper_bound,omitempty"`
+}
+
+// FailedRun is a run without outputs.
+type FailedRun struct {
+	Run    int    `json:"run"` // its row in x.npy, from 1
+	Reason string `json:"reason"`
+}
+
+// Solves counts the runs by how they were solved.
+type Solves struct {
+	Full      int `json:"full"`      // from scratch
+	Corrected int `json:"corrected"` // on the shared basis, then corrected
+	Reduced   int `json:"reduced"`   // on the shared basis alone
+	// WorstEstimate is the largest estimate of a run's relative error from reanalysis.
+	WorstEstimate float64 `json:"worst_estimate"`
+}

@@ -35,6 +35,8 @@ type Matrices struct {
 	Rigid int
 	// ByLaw is the ByLaw of the system that the matrices stand for.
 	ByLaw bool
+
+	scaled bool // the coordinates are those of a Subspace, where the round-off of K is ε
 }
 
 // Expand returns the system in dense form.

@@ -45,14 +45,10 @@ func (a *Matrices) Diagonalise() (*Model, error) {
 	}
 	// With K + σM = LLᵀ, the eigenvalues of L⁻¹ML⁻ᵀ are 1/(ω² + σ).
 	n := a.K.Rows
-	half, x := dense.New(n, n), dense.New(n, n)
+	half := dense.New(n, n)
 	add(half, -1, a.M) // negated, so that the lowest mode comes first
 	dense.SolveLower(l, blas.NoTrans, half)
-	for i := range n {
-		for j := range n {
-			x.Data[j*x.Stride+i] = at(half, i, j)
-		}
-	}
+	x := Transposed(half)
 	dense.SolveLower(l, blas.NoTrans, x)
 	mu, err := symmetricEigen(x)
 	if err != nil {
@@ -136,7 +132,11 @@ func (m *Model) rayleighQuotients(a *Matrices, work blas64.General) {
 		for i := range m.K {
 			x := at(m.Shapes, i, j)
 			energy += x * at(work, i, j)
-			gross += x * x * math.Abs(at(a.K, i, i))
+			if a.scaled {
+				gross += x * x
+			} else {
+				gross += x * x * math.Abs(at(a.K, i, i))
+			}
 		}
 		if j < a.Rigid || math.Abs(energy) <= 2e-15*gross {
 			energy = 0
@@ -227,4 +227,13 @@ func (m *Model) viscous(z blas64.General) blas64.General {
 		}
 	}
 	return z
+}
+
+// modalCore returns the matrix D for which M·D·M is the viscous damping that Z
+// stands for. It has no rows if there is no Z.
+func (m *Model) modalCore() blas64.General {
+	if m.z.Rows == 0 {
+		return m.z
+	}
+	return congruent(m.z, Transposed(m.Shapes))
 }

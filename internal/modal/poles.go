@@ -35,6 +35,18 @@ func (p *Poles) At(hz float64) complex128 {
 	return sum
 }
 
+// Values returns At for each frequency, unless there is a Resonance.
+func (p *Poles) Values(hz []float64) ([]complex128, error) {
+	if err := p.Resonance(hz); err != nil {
+		return nil, err
+	}
+	values := make([]complex128, len(hz))
+	for i, f := range hz {
+		values[i] = p.At(f)
+	}
+	return values, nil
+}
+
 func (p *Poles) denominator(j int, omega float64) complex128 {
 	k := p.Eigenvalues[j]
 	return complex(k-omega*omega, k*p.Loss[j]+omega*p.Viscous[j])
@@ -101,17 +113,15 @@ func (m *Model) Respond(forces, responses blas64.General, hz []float64) ([]Trans
 	out := make([]Transfer, forces.Rows*responses.Rows)
 	poles := expand(groups, p, hz)
 	for t := range out {
-		out[t].Values = make([]complex128, len(hz))
 		if poles == nil {
+			out[t].Values = make([]complex128, len(hz))
 			continue
 		}
-		if err := poles[t].Resonance(hz); err != nil {
+		values, err := poles[t].Values(hz)
+		if err != nil {
 			return nil, err
 		}
-		out[t].Poles = &poles[t]
-		for i, f := range hz {
-			out[t].Values[i] = poles[t].At(f)
-		}
+		out[t] = Transfer{values, &poles[t]}
 	}
 	if poles != nil {
 		return out, nil

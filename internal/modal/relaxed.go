@@ -15,10 +15,10 @@ import (
 var errRelaxed = errors.New("the modes of the viscoelastic material did not settle at their own frequencies")
 
 // relaxedRoots returns the lowest roots λ, each with the relaxations taken at ω = |λ|.
-func (g group) relaxedRoots(count int) (roots []Root, err error) {
+func (g group) relaxedRoots(want quota) (roots []Root, err error) {
 	// Near roots start from one frozen problem, unless two then end as the same.
 	for _, reach := range []float64{0.2, 1e-2, 1e-6} {
-		if roots, err = g.followRoots(count, reach); !errors.Is(err, errRelaxed) {
+		if roots, err = g.followRoots(want, reach); !errors.Is(err, errRelaxed) {
 			break
 		}
 	}
@@ -27,10 +27,10 @@ func (g group) relaxedRoots(count int) (roots []Root, err error) {
 
 // followRoots refines the j-th root of a problem that is frozen within a
 // fraction reach of that root's own frequency.
-func (g group) followRoots(count int, reach float64) ([]Root, error) {
+func (g group) followRoots(want quota, reach float64) ([]Root, error) {
 	const maxSteps = 60
 	omega := math.Sqrt(math.Abs(g.K[g.index[0]]))
-	frozen, err := g.frozenRoots(count, omega)
+	frozen, err := g.frozenRoots(want, omega)
 	var roots []Root
 	for steps := 0; err == nil && len(roots) < len(frozen); {
 		root := frozen[len(roots)]
@@ -41,7 +41,7 @@ func (g group) followRoots(count int, reach float64) ([]Root, error) {
 					return nil, errRelaxed
 				}
 				omega = own
-				frozen, err = g.frozenRoots(count, omega)
+				frozen, err = g.frozenRoots(want, omega)
 				continue
 			}
 			if !g.polish(&root) || slices.ContainsFunc(roots, root.same) {

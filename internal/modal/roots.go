@@ -34,17 +34,24 @@ func Ratio(value complex128) float64 {
 // Rayleigh's law overdamps every high mode, and so gives as many real roots
 // near −1/β as the mesh has DOFs. Under such a law, a real root is kept only if
 // it belongs to an elastic mode among the lowest count.
-func (m *Model) Roots(count int) ([]Root, error) {
+func (m *Model) Roots(count int) ([]Root, error) { return m.RootsWithSpares(count, count) }
+
+// RootsWithSpares returns Roots(count) and those that follow, up to total in all.
+func (m *Model) RootsWithSpares(count, total int) ([]Root, error) {
+	want := quota{count, total}
 	var roots []Root
 	for _, g := range m.groups() {
-		found, err := g.roots(count)
+		found, err := g.roots(want)
 		if err != nil {
 			return nil, err
 		}
 		roots = append(roots, found...)
 	}
-	return lowest(roots, count), nil
+	return lowest(roots, total), nil
 }
+
+// quota holds the arguments of RootsWithSpares.
+type quota struct{ count, total int }
 
 func lowest(roots []Root, count int) []Root {
 	slices.SortStableFunc(roots, func(a, b Root) int { return cmp.Compare(cmat.Abs2(a.Value), cmat.Abs2(b.Value)) })
@@ -53,10 +60,10 @@ func lowest(roots []Root, count int) []Root {
 
 // ProportionalRoots is Roots for proportional damping, from the lowest
 // undamped eigenvalues ω². modes tells which of those each root belongs to.
-func ProportionalRoots(eigenvalues []float64, d dynamics.Damping) (values []complex128, modes []int) {
+func ProportionalRoots(eigenvalues []float64, d dynamics.Damping, count int) (values []complex128, modes []int) {
 	var roots []complex128
 	var owners []int
-	for j, k := range eigenvalues {
+	for j, k := range eigenvalues[:min(count, len(eigenvalues))] {
 		c := 0.0
 		if k != 0 {
 			c = Viscous(k, d)
@@ -70,7 +77,7 @@ func ProportionalRoots(eigenvalues []float64, d dynamics.Damping) (values []comp
 		order[i] = i
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(cmat.Abs2(roots[a]), cmat.Abs2(roots[b])) })
-	for _, i := range order[:len(eigenvalues)] {
+	for _, i := range order[:min(count, len(order))] {
 		values, modes = append(values, roots[i]), append(modes, owners[i])
 	}
 	return values, modes
@@ -98,19 +105,19 @@ func scalarRoots(c float64, k complex128) []complex128 {
 	return []complex128{complex(real(k)/fast+0, 0), complex(fast, 0)}
 }
 
-func (g group) roots(count int) ([]Root, error) {
+func (g group) roots(want quota) ([]Root, error) {
 	switch {
 	case len(g.relaxing()) > 0:
-		return g.relaxedRoots(count)
+		return g.relaxedRoots(want)
 	case !g.classical():
-		return g.frozenRoots(count, 0)
+		return g.frozenRoots(want, 0)
 	}
 	i := g.index[0]
 	shape := make([]complex128, len(g.K))
 	shape[i] = 1
 	var roots []Root
 	for _, s := range scalarRoots(at(g.c, i, i), g.stiffness(i, i, 0)) {
-		if root := (Root{s, shape}); g.listed(root, count) {
+		if root := (Root{s, shape}); g.listed(root, want.count) {
 			roots = append(roots, root)
 		}
 	}
@@ -118,7 +125,7 @@ func (g group) roots(count int) ([]Root, error) {
 }
 
 // frozenRoots returns the lowest roots with the relaxations frozen at omega.
-func (g group) frozenRoots(count int, omega float64) ([]Root, error) {
+func (g group) frozenRoots(want quota, omega float64) ([]Root, error) {
 	p, err := g.linearise(omega, nil)
 	if err != nil {
 		return nil, err
@@ -143,11 +150,11 @@ func (g group) frozenRoots(count int, omega float64) ([]Root, error) {
 		for a, i := range g.index {
 			root.Shape[i] = cmat.Scale(1/p.weights[a], p.vectors.Row(j)[a])
 		}
-		if g.listed(root, count) {
+		if g.listed(root, want.count) {
 			roots = append(roots, root)
 		}
 	}
-	return lowest(roots, count), nil
+	return lowest(roots, want.total), nil
 }
 
 // tidy removes a real or imaginary part that is round-off.

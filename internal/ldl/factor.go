@@ -1,0 +1,81 @@
+package ldl
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/stodyn/stodyn/dynamics"
+)
+
+// SingularError says that a matrix is singular to working precision.
+type SingularError struct {
+	Row int // a row, from 0, that moves in a null vector
+}
+
+func (e *SingularError) Error() string {
+	return fmt.Sprintf("the matrix is singular at row %d", e.Row+1)
+}
+
+// Factor is a factored real matrix. It keeps no reference to the matrix.
+type Factor struct{ numeric numeric }
+
+// ComplexFactor is a factored complex symmetric matrix.
+type ComplexFactor struct{ numeric numeric }
+
+// Factor factors a, which may be indefinite. If reuse is not nil, its memory
+// is taken over, also on failure. A singular matrix gives a *SingularError.
+func (s *Symbolic) Factor(ctx context.Context, reuse *Factor, a dynamics.Sum, threads int) (*Factor, error) {
+	if reuse == nil {
+		reuse = new(Factor)
+	}
+	if err := reuse.numeric.factor(ctx, s, matrix{parts: [2]dynamics.Sum{a}, planes: 1}, threads); err != nil {
+		return nil, err
+	}
+	return reuse, nil
+}
+
+// FactorComplex factors re + i·im, as Factor does.
+func (s *Symbolic) FactorComplex(ctx context.Context, reuse *ComplexFactor, re, im dynamics.Sum, threads int) (*ComplexFactor, error) {
+	if reuse == nil {
+		reuse = new(ComplexFactor)
+	}
+	if err := reuse.numeric.factor(ctx, s, matrix{parts: [2]dynamics.Sum{re, im}, planes: 2}, threads); err != nil {
+		return nil, err
+	}
+	return reuse, nil
+}
+
+// Inertia returns the number of negative eigenvalues of a. It keeps no factor,
+// and so needs little memory, unless a pivot has to be boosted. An eigenvalue
+// that is zero to working precision counts as either sign, or gives a *SingularError.
+func (s *Symbolic) Inertia(ctx context.Context, a dynamics.Sum, threads int) (negative int, err error) {
+	w := s.workspaces.get()
+	m, f := matrix{parts: [2]dynamics.Sum{a}, planes: 1}, &w.counter
+	f.Symbolic, f.discard = s, true
+	err = f.eliminate(ctx, w, m, countingPolicy, threads)
+	negative = f.negative
+	s.workspaces.put(w)
+	if !errors.Is(err, errNeedsBoost) {
+		return negative, err
+	}
+	var full numeric
+	err = full.factor(ctx, s, m, threads)
+	return full.negative, err
+}
+
+// Negative returns the number of negative eigenvalues of the matrix.
+func (f *Factor) Negative() int { return f.numeric.negative }
+
+// Solve overwrites b with A⁻¹b. Calls may run concurrently. Up to 8 columns
+// take about as long as one.
+func (f *Factor) Solve(b blas64.General, threads int) {
+	f.numeric.solve(block{parts: [2]blas64.General{b}, planes: 1}, threads)
+}
+
+// Solve overwrites re + i·im with A⁻¹(re + i·im). Calls may run concurrently.
+func (f *ComplexFactor) Solve(re, im blas64.General, threads int) {
+	f.numeric.solve(block{parts: [2]blas64.General{re, im}, planes: 2}, threads)
+}

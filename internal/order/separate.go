@@ -1,0 +1,105 @@
+package order
+
+import "math"
+
+// The sides of a cut.
+const (
+	left = iota
+	right
+	separator
+)
+
+var (
+	coarsest = Tune("coarsest", 60) // vertices at which coarsening stops
+	seeds    = Tune("seeds", 4)     // regions grown on the coarsest graph
+	trials   = Tune("trials", 4)
+	trialDiv = Tune("div", 16)
+	lean     = float64(Tune("lean", 100)) / 100
+)
+
+// cut divides a graph so that no edge joins left to right.
+type cut struct {
+	side   []int32
+	weight [3]int
+}
+
+// cost is the size of the separator, raised as the sides grow unequal. A small
+// separator off centre is often better than a large one in the middle.
+func (c *cut) cost() float64 {
+	l, r := float64(c.weight[left]), float64(c.weight[right])
+	if l == 0 || r == 0 {
+		return math.MaxFloat64
+	}
+	skew := (l - r) * (l - r) / (4 * l * r)
+	return float64(c.weight[separator]) * (1 + lean*skew*(1+skew))
+}
+
+// separate finds a small separator of a connected graph. If thorough, it keeps
+// the best of several trials on the coarser levels.
+func (w *worker) separate(g *level, thorough bool) cut {
+	branchAt := 0
+	if thorough {
+		branchAt = max(g.Len()/trialDiv, 4*coarsest)
+	}
+	return w.descend(g, branchAt)
+}
+
+// descend cuts a coarser graph and refines the result. It makes several trials
+// from the first level with at most branchAt vertices.
+func (w *worker) descend(g *level, branchAt int) cut {
+	if g.Len() <= branchAt {
+		return cheapest(trials, func() cut { return w.descend(g, 0) })
+	}
+	if g.Len() > coarsest {
+		if parent, count := w.cluster(g); count < g.Len()*9/10 {
+			coarse := w.descend(w.contract(g, parent, count), branchAt)
+			if coarse.cost() < math.MaxFloat64 {
+				for v, c := range parent {
+					parent[v] = coarse.side[c]
+				}
+				fine := cut{parent, coarse.weight}
+				w.refiner.refine(g, &fine)
+				return fine
+			}
+		}
+	}
+	return cheapest(seeds, func() cut { return w.grow(g) })
+}
+
+func cheapest(trials int, try func() cut) cut {
+	best := try()
+	for range trials - 1 {
+		if c := try(); c.cost() < best.cost() {
+			best = c
+		}
+	}
+	return best
+}
+
+// grow spreads the left side from a random vertex to half the graph. Its frontier is the separator.
+func (w *worker) grow(g *level) cut {
+	c := cut{side: w.arena.take(g.Len())}
+	for v := range c.side {
+		c.side[v] = right
+	}
+	c.weight[right] = g.total
+	queue := append(w.arena.take(g.Len())[:0], int32(w.intn(g.Len())))
+	c.move(g, queue[0], separator)
+	for i := 0; i < len(queue) && c.weight[left] < c.weight[right]; i++ {
+		c.move(g, queue[i], left)
+		for _, u := range g.Neighbours(queue[i]) {
+			if c.side[u] == right {
+				c.move(g, u, separator)
+				queue = append(queue, u)
+			}
+		}
+	}
+	w.refiner.refine(g, &c)
+	return c
+}
+
+func (c *cut) move(g *level, v, to int32) {
+	c.weight[c.side[v]] -= int(g.Weight[v])
+	c.weight[to] += int(g.Weight[v])
+	c.side[v] = to
+}

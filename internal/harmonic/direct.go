@@ -135,9 +135,18 @@ func (w *sweep) solveDamped(ctx context.Context, loss float64, store func(int, c
 	return nil
 }
 
+// roundOff is the uncertainty of the scaled dynamic stiffness.
+const roundOff = 1e-15
+
+// unbounded reports whether x is a motion that takes no force but round-off.
+func (w *sweep) unbounded(x []complex128) bool {
+	again, _ := w.step(x)
+	return cmplxs.Norm(x, 2) < roundOff*cmplxs.Norm(again, 2)
+}
+
 // iterate runs the generalised conjugate residual method.
 func (w *sweep) iterate(ctx context.Context, force dynamics.Point) ([]complex128, error) {
-	const maxSteps, roundOff = 150, 1e-15
+	const maxSteps = 150
 	x, residual := make([]complex128, len(w.weights)), make([]complex128, len(w.weights))
 	for k, row := range force.Rows {
 		residual[row] += complex(force.Weights[k]/w.weights[row], 0)
@@ -145,11 +154,12 @@ func (w *sweep) iterate(ctx context.Context, force dynamics.Point) ([]complex128
 	load := cmplxs.Norm(residual, 2)
 	var directions, images [][]complex128
 	for range maxSteps {
-		noise := roundOff * cmplxs.Norm(x, 2)
+		size := cmplxs.Norm(x, 2)
 		switch left := cmplxs.Norm(residual, 2); {
-		case load < 10*noise:
-			return nil, errUnbounded
-		case left <= 1e-12*load+noise:
+		case left <= 1e-12*load+roundOff*size:
+			if load < 1e-8*size && (load < 10*roundOff*size || w.unbounded(x)) {
+				return nil, errUnbounded
+			}
 			return x, nil
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -160,8 +170,7 @@ func (w *sweep) iterate(ctx context.Context, force dynamics.Point) ([]complex128
 			cmplxs.AddScaled(image, overlap, earlier)
 			cmplxs.AddScaled(direction, overlap, directions[k])
 		}
-		size := cmplxs.Norm(image, 2)
-		if !(size > 0) {
+		if size = cmplxs.Norm(image, 2); !(size > 0) {
 			break
 		}
 		cmplxs.ScaleReal(1/size, image)

@@ -1,0 +1,97 @@
+// Package runlog keeps every finished run of a study in append-only files.
+//
+// A log is a folder of *.log files, one per writer. Each line is the CRC-32 of
+// a JSON record in eight hex digits, a space, and the record. A line that is
+// torn or damaged fails its checksum and is passed over, so its run is solved
+// again. A record is found by its inputs, never by its position in a design.
+package runlog
+
+import (
+	"encoding/binary"
+	"fmt"
+	"math"
+
+	"github.com/stodyn/stodyn/frf"
+)
+
+// Record is the outcome of one run.
+type Record struct {
+	Run     int       `json:"run"` // from 1, in the design that it was solved for
+	X       []float64 `json:"x"`
+	Added   bool      `json:"added,omitempty"`   // near a failure limit, and not part of the design
+	Failure string    `json:"failure,omitempty"` // the reason; a failed run has no outputs
+
+	Names  []string   `json:"names,omitempty"` // of Values
+	Values []float64  `json:"values,omitempty"`
+	FRFs   []Response `json:"frfs,omitempty"` // in the study's order
+
+	Method   string   `json:"method,omitempty"`   // full, corrected or reduced, from our own solver
+	Estimate float64  `json:"estimate,omitempty"` // of the relative error of reanalysis
+	Warnings []string `json:"warnings,omitempty"`
+}
+
+// Response is one FRF of one run: its values on the study's grid, followed by
+// those at the frequencies in Extra. Im is nil if only amplitudes are known.
+type Response struct {
+	Re    []float64  `json:"re"`
+	Im    []float64  `json:"im,omitempty"`
+	Extra []float64  `json:"extra_hz,omitempty"`
+	Poles *frf.Poles `json:"poles,omitempty"` // of the receptance, if the modes are known
+}
+
+// NewResponse returns a Response with these complex values.
+func NewResponse(values []complex128) Response {
+	r := Response{Re: make([]float64, len(values)), Im: make([]float64, len(values))}
+	for i, v := range values {
+		r.Re[i], r.Im[i] = real(v), imag(v)
+	}
+	return r
+}
+
+// At returns value i.
+func (r Response) At(i int) complex128 {
+	if r.Im == nil {
+		return complex(r.Re[i], 0)
+	}
+	return complex(r.Re[i], r.Im[i])
+}
+
+// Failed reports whether the run has no outputs.
+func (r *Record) Failed() bool { return r.Failure != "" }
+
+// Check returns an error that names the first output that is not a finite number.
+func (r *Record) Check() error {
+	for i, v := range r.Values {
+		if !finite(v) {
+			return fmt.Errorf("output %s is %g", r.Names[i], v)
+		}
+	}
+	for _, f := range r.FRFs {
+		for i := range f.Re {
+			if v := f.At(i); !finite(real(v)) || !finite(imag(v)) {
+				return fmt.Errorf("an FRF is %g at its frequency number %d", v, i+1)
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Record) wellFormed() bool {
+	for _, f := range r.FRFs {
+		if f.Im != nil && len(f.Im) != len(f.Re) || len(f.Extra) > len(f.Re) {
+			return false
+		}
+	}
+	return len(r.Names) == len(r.Values)
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+// Key identifies a run by the bits of its inputs.
+func Key(x []float64) string {
+	key := make([]byte, 0, 8*len(x))
+	for _, v := range x {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(v))
+	}
+	return string(key)
+}

@@ -6,7 +6,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -37,6 +36,8 @@ type Options struct {
 	Known modal.Known
 	// Unchecked leaves out the comparison of a sparse modal solution with a direct one.
 	Unchecked bool
+	// WantPoles makes Auto find modes even for a few frequencies.
+	WantPoles bool
 }
 
 // Result is described by frf.Result.
@@ -172,10 +173,8 @@ func (p *problem) verified(result *Result, direct func(hz []float64) ([]modal.Tr
 	if err != nil {
 		return nil, err
 	}
-	for t, transfer := range result.Transfers {
-		for k, i := range at {
-			result.Deviation = max(result.Deviation, deviation(transfer.Values, i, exact[t].Values[k]))
-		}
+	for k, i := range at {
+		result.Deviation = max(result.Deviation, deviation(result.Transfers, i, exact, k))
 	}
 	switch {
 	case result.Deviation <= Tolerance:
@@ -204,14 +203,22 @@ func (p *problem) checkpoints(values []complex128) []int {
 	return slices.Compact([]int{peak, top})
 }
 
-// deviation returns the relative distance of values[i] from other. An
-// antiresonance is measured against the level of its neighbours.
-func deviation(values []complex128, i int, other complex128) float64 {
-	if values[i] == other {
-		return 0
+// deviation returns the largest relative distance of the transfers at their
+// frequency i from the others at their frequency k. An antiresonance is measured
+// against its neighbours, and a transfer that symmetry makes zero against the largest.
+func deviation(transfers []modal.Transfer, i int, others []modal.Transfer, k int) (worst float64) {
+	floor := 0.0
+	for _, other := range others {
+		floor = max(floor, 1e-5*cmat.Abs(other.Values[k]))
 	}
-	level := math.Min(cmat.Abs(values[max(i-1, 0)]), cmat.Abs(values[min(i+1, len(values)-1)]))
-	return cmat.Abs(values[i]-other) / max(cmat.Abs(other), 0.1*level)
+	for t, transfer := range transfers {
+		values, other := transfer.Values, others[t].Values[k]
+		if values[i] != other {
+			around := min(cmat.Abs(values[max(i-1, 0)]), cmat.Abs(values[min(i+1, len(values)-1)]))
+			worst = max(worst, cmat.Abs(values[i]-other)/max(cmat.Abs(other), 0.1*around, floor))
+		}
+	}
+	return worst
 }
 
 func singular(err error) bool {

@@ -9,12 +9,11 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
-	"github.com/stodyn/stodyn/internal/quadratic"
+	"github.com/stodyn/stodyn/internal/realmodes"
 	"github.com/stodyn/stodyn/internal/spmat"
 )
 
@@ -61,7 +60,7 @@ func (p *problem) modeCount(ctx context.Context) (int, error) {
 		return min(p.Modes, p.sys.Size()), nil
 	case len(known) > 0 && known[len(known)-1] >= cutoff:
 		return len(known), nil
-	case len(p.hz) <= fewFrequencies && !needed:
+	case len(p.hz) <= fewFrequencies && !needed && !p.WantPoles:
 		return 0, nil
 	}
 	below, err := p.Known.Symbolic.Inertia(ctx, slices.Concat(p.sys.K, p.sys.M.Scaled(-cutoff)), p.Threads)
@@ -144,13 +143,8 @@ func (p *problem) newBasis(ctx context.Context, count int) (*basis, error) {
 // findModes completes p.Known.
 func (p *problem) findModes(ctx context.Context, count int, sigma float64) (err error) {
 	if len(p.Known.Values) < count {
-		roots, err := quadratic.Solve(ctx, &dynamics.System{K: p.sys.K, M: p.sys.M, DOFs: p.sys.DOFs}, count, modal.Known{Symbolic: p.Known.Symbolic}, p.Threads)
-		if err != nil {
+		if p.Known, err = realmodes.Find(ctx, p.sys, count, p.Known, p.Threads); err != nil {
 			return err
-		}
-		p.Known.Values, p.Known.Shapes = nil, roots.Shapes
-		for _, s := range roots.Values {
-			p.Known.Values = append(p.Known.Values, -real(s*s))
 		}
 	}
 	if p.Known.Factor == nil {
@@ -187,10 +181,8 @@ func (b *basis) respond() (change float64, err error) {
 		return math.Inf(1), nil
 	}
 	b.changes = make([]float64, len(b.hz))
-	for t, transfer := range b.transfers {
-		for i, v := range transfer.Values {
-			b.changes[i] = max(b.changes[i], deviation(before[t].Values, i, v))
-		}
+	for i := range b.changes {
+		b.changes[i] = deviation(before, i, b.transfers, i)
 	}
 	return slices.Max(b.changes), nil
 }

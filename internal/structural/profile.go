@@ -1,0 +1,127 @@
+package structural
+
+import "math"
+
+// Profile holds the constants of a beam's cross-section, in coordinates x₁, x₂
+// measured from the node.
+type Profile struct {
+	Area                  float64
+	I11, I22, I12         float64    // ∫x₂², ∫x₁² and ∫x₁x₂ about the centroid
+	Torsion               float64    // Saint-Venant's constant
+	ShearArea             [2]float64 // for shear along each axis
+	Centroid, ShearCentre [2]float64
+}
+
+// Moved returns the profile shifted by d.
+func (p Profile) Moved(d [2]float64) Profile {
+	for i := range d {
+		p.Centroid[i] += d[i]
+		p.ShearCentre[i] += d[i]
+	}
+	return p
+}
+
+// principal returns the profile in its principal axes, and the angle to them.
+func (p Profile) principal() (Profile, float64) {
+	if math.Abs(p.I12) <= 1e-12*(p.I11+p.I22) {
+		return p, 0
+	}
+	angle := math.Atan(2*p.I12/(p.I22-p.I11)) / 2
+	s, c := math.Sincos(angle)
+	turn := func(v [2]float64) [2]float64 { return [2]float64{c*v[0] + s*v[1], c*v[1] - s*v[0]} }
+	a := p.ShearArea
+	return Profile{
+		Area: p.Area, Torsion: p.Torsion,
+		I11:       c*c*p.I11 + s*s*p.I22 - 2*s*c*p.I12,
+		I22:       s*s*p.I11 + c*c*p.I22 + 2*s*c*p.I12,
+		ShearArea: [2]float64{c*c*a[0] + s*s*a[1], s*s*a[0] + c*c*a[1]},
+		Centroid:  turn(p.Centroid), ShearCentre: turn(p.ShearCentre),
+	}, angle
+}
+
+// solidShear is Cowper's shear factor of a rectangle. All factors here are his (1966).
+func solidShear(nu float64) float64 { return 10 * (1 + nu) / (12 + 11*nu) }
+
+// flangedShear is the factor of a thin-walled section whose flanges have m
+// times the area of its webs; lag is the term for shear lag in the flanges.
+func flangedShear(nu, m, lag float64) float64 {
+	return 10 * (1 + nu) * (1 + 3*m) * (1 + 3*m) / (12 + m*(72+m*(150+90*m)) + nu*(11+m*(66+m*(135+90*m))) + lag)
+}
+
+// Rectangle returns a solid rectangle with sides a along x₁ and b along x₂; nu is Poisson's ratio.
+func Rectangle(a, b, nu float64) Profile {
+	long, short := max(a, b), min(a, b)
+	var series float64
+	for n := 199.0; n > 0; n -= 2 { // the tail is below 1e-10
+		series += math.Tanh(n*math.Pi*long/(2*short)) / (n * n * n * n * n)
+	}
+	shear := solidShear(nu) * a * b
+	return Profile{
+		Area: a * b, I11: a * b * b * b / 12, I22: b * a * a * a / 12,
+		Torsion:   long * short * short * short / 3 * (1 - 192/math.Pow(math.Pi, 5)*short/long*series),
+		ShearArea: [2]float64{shear, shear},
+	}
+}
+
+// Pipe returns a ring between two radii, or a disc if inner is zero.
+func Pipe(outer, inner, nu float64) Profile {
+	area := math.Pi * (outer - inner) * (outer + inner)
+	inertia := area * (outer*outer + inner*inner) / 4
+	m2 := inner * inner / (outer * outer)
+	q := (1 + m2) * (1 + m2)
+	shear := area * 6 * (1 + nu) * q / ((7+6*nu)*q + (20+12*nu)*m2)
+	return Profile{Area: area, I11: inertia, I22: inertia, Torsion: 2 * inertia, ShearArea: [2]float64{shear, shear}}
+}
+
+// Ellipse returns a solid ellipse with half-axes a along x₁ and b along x₂.
+func Ellipse(a, b, nu float64) Profile {
+	area := math.Pi * a * b
+	shear := func(a2, b2 float64) float64 {
+		return area * 12 * (1 + nu) * a2 * (3*a2 + b2) / ((40+37*nu)*a2*a2 + (16+10*nu)*a2*b2 + nu*b2*b2)
+	}
+	return Profile{
+		Area: area, I11: area * b * b / 4, I22: area * a * a / 4, Torsion: area * a * a * b * b / (a*a + b*b),
+		ShearArea: [2]float64{shear(a*a, b*b), shear(b*b, a*a)},
+	}
+}
+
+// Box returns a tube with outer sides a along x₁ and b along x₂, centred on
+// the node. Its walls are those towards +x₁, +x₂, −x₁ and −x₂.
+func Box(a, b float64, walls [4]float64, nu float64) Profile {
+	p := plates(
+		plate{a/2 - walls[0], a / 2, -b / 2, b / 2}, plate{-a / 2, a / 2, b/2 - walls[1], b / 2},
+		plate{-a / 2, walls[2] - a/2, -b / 2, b / 2}, plate{-a / 2, a / 2, -b / 2, walls[3] - b/2})
+	thick := [2]float64{walls[1] + walls[3], walls[0] + walls[2]} // of the walls that run along each axis
+	side := [2]float64{a - thick[1]/2, b - thick[0]/2}
+	for i := range 2 {
+		n := side[1-i] / side[i]
+		m := n * thick[1-i] / thick[i]
+		p.ShearArea[i] = p.Area * flangedShear(nu, m, 10*n*n*((3+nu)*m+3*m*m))
+	}
+	return p
+}
+
+// ISection returns an I of a height along x₂, its bottom face at the node. The
+// flanges are the bottom and the top one; a flange of no thickness gives a T.
+func ISection(height float64, widths, flanges [2]float64, web, nu float64) Profile {
+	p := plates(
+		plate{-web / 2, web / 2, 0, height},
+		plate{-widths[0] / 2, widths[0] / 2, 0, flanges[0]},
+		plate{-widths[1] / 2, widths[1] / 2, height - flanges[1], height})
+	depth := height - (flanges[0]+flanges[1])/2
+	flangeArea := widths[0]*flanges[0] + widths[1]*flanges[1]
+	m, n := flangeArea/(depth*web), (widths[0]+widths[1])/(2*depth)
+	p.ShearArea = [2]float64{solidShear(nu) * flangeArea, p.Area * flangedShear(nu, m, 30*n*n*(m+m*m)+5*nu*n*n*(8*m+9*m*m))}
+	if flanges[0]*widths[0] == 0 || flanges[1]*widths[1] == 0 {
+		p.ShearArea[1] = solidShear(nu) * height * web
+	}
+	return p
+}
+
+// Angle returns an L with its outer corner at the node and legs a along x₁ and
+// b along x₂, of thicknesses ta and tb.
+func Angle(a, b, ta, tb, nu float64) Profile {
+	p := plates(plate{0, a, 0, ta}, plate{0, tb, 0, b})
+	p.ShearArea = [2]float64{solidShear(nu) * a * ta, solidShear(nu) * b * tb}
+	return p
+}

@@ -1,0 +1,16 @@
+// Package sdd fits a spline dimensional decomposition: a surrogate
+//
+//	y(x) ≈ y₀ + Σᵢ yᵢ(xᵢ) + Σᵢ<ⱼ yᵢⱼ(xᵢ, xⱼ) + …
+//
+// whose components are sums of products of splines in one input each. The
+// inputs are independent, with known laws, so the mean, the variance and the
+// Sobol indices follow from the coefficients without sampling.
+//
+// With zero [Options], [Fit] chooses degrees, knots and interactions from the
+// runs. Giving a degree, a number of intervals, a knot rule or a regression
+// selects the method of Kim, Lee, Wang, Hwang and Lee (arXiv 2505.12879): the
+// full basis of whitened B-splines, fitted by the LASSO or by least squares.
+//
+// Knots cover the sampled range. Beyond it the end pieces continue, and moments
+// are taken under the whole law.
+package sdd

@@ -75,3 +75,6 @@ func (m *Model) UnmarshalJSON(data []byte) error {
 	m.s = s
 	return nil
 }
+
+// Inputs returns the number of inputs.
+func (m *Model) Inputs() int { return len(m.s.Scale) }

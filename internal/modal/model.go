@@ -8,8 +8,6 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/lapack"
-	"gonum.org/v1/gonum/lapack/lapack64"
 
 	"github.com/stodyn/stodyn/internal/dense"
 )
@@ -50,7 +48,7 @@ func (a *Matrices) Diagonalise() (*Model, error) {
 	dense.SolveLower(l, blas.NoTrans, half)
 	x := Transposed(half)
 	dense.SolveLower(l, blas.NoTrans, x)
-	mu, err := symmetricEigen(x)
+	mu, err := dense.SymmetricEigen(x)
 	if err != nil {
 		return nil, err
 	}
@@ -110,18 +108,6 @@ func (a *Matrices) definite() (l blas64.General, shift float64, err error) {
 		shift *= 4
 	}
 	return l, 0, errors.New("some motion has neither stiffness nor mass, or the mass is negative")
-}
-
-// symmetricEigen overwrites a with its eigenvectors and returns the ascending eigenvalues.
-func symmetricEigen(a blas64.General) ([]float64, error) {
-	n := a.Rows
-	const block = 34 // LAPACK's block size, and two
-	work := make([]float64, n+min(block, n+2)*n)
-	s := blas64.Symmetric{N: n, Stride: a.Stride, Data: a.Data, Uplo: blas.Lower}
-	if !lapack64.Syev(lapack.EVCompute, s, work[:n], work[n:], len(work)-n) {
-		return nil, errors.New("the dense eigenvalue iteration did not converge")
-	}
-	return work[:n], nil
 }
 
 // rayleighQuotients sets the modes' ω², and makes those that are round-off zero.
@@ -189,7 +175,7 @@ func (m *Model) alignRigid(c blas64.General) error {
 	}
 	rigid := dense.View(m.Shapes, 0, first, m.Shapes.Rows, end-first)
 	turn, turned := congruent(c, rigid), dense.New(rigid.Rows, rigid.Cols)
-	if _, err := symmetricEigen(turn); err != nil {
+	if _, err := dense.SymmetricEigen(turn); err != nil {
 		return err
 	}
 	dense.Gemm(blas.NoTrans, blas.NoTrans, 1, rigid, turn, 0, turned)

@@ -49,6 +49,15 @@ func (k Known) Rigid() (count int) {
 
 // Diagonal returns the absolute values of the diagonal of a matrix of order n.
 func Diagonal(sum dynamics.Sum, n int) []float64 {
+	out := SignedDiagonal(sum, n)
+	for i, v := range out {
+		out[i] = math.Abs(v)
+	}
+	return out
+}
+
+// SignedDiagonal returns the diagonal of a matrix of order n.
+func SignedDiagonal(sum dynamics.Sum, n int) []float64 {
 	out := make([]float64, n)
 	for _, t := range sum {
 		a := t.Matrix.RawMatrix()
@@ -57,9 +66,6 @@ func Diagonal(sum dynamics.Sum, n int) []float64 {
 				out[i] += t.Scale * a.Data[a.Indptr[i]+p]
 			}
 		}
-	}
-	for i, v := range out {
-		out[i] = math.Abs(v)
 	}
 	return out
 }

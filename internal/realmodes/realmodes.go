@@ -1,25 +1,158 @@
-// Package realmodes finds the undamped modes that damped solutions are built on.
+// Package realmodes finds the lowest solutions of Kφ = λMφ.
 package realmodes
 
 import (
+	"cmp"
 	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/ldl"
+	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
-	"github.com/stodyn/stodyn/internal/quadratic"
 )
 
-// Find returns known with the lowest count modes of K and M, or all if there are fewer.
+// Modes are the lowest modes of a system. Values of an unstable one are negative.
+// Factor is nil for a small or a free structure.
+type Modes struct {
+	modal.Known
+	// Counted is how many eigenvalues lie up to the last one, repeats of it included.
+	Counted int
+}
+
+// ErrUnstable says that a structure has a negative eigenvalue.
+var ErrUnstable = errors.New("the stiffness is not positive, so the structure is unstable")
+
+// denseSize is the number of DOFs up to which all modes are found at once.
+const denseSize = 100
+
+// Find returns the lowest count modes of K and M, or all if there are fewer. It
+// uses the analysis in known, if there is one.
 func Find(ctx context.Context, sys *dynamics.System, count int, known modal.Known, threads int) (modal.Known, error) {
-	roots, err := quadratic.Solve(ctx, &dynamics.System{K: sys.K, M: sys.M, DOFs: sys.DOFs}, count, modal.Known{Symbolic: known.Symbolic}, threads)
+	modes, err := Solve(ctx, sys, count, known.Symbolic, nil, threads)
 	if err != nil {
 		return known, err
 	}
-	known.Values, known.Residuals = nil, roots.Residuals
-	known.Shapes = dense.View(roots.Shapes, 0, 0, sys.Size(), len(roots.Values))
-	for _, s := range roots.Values {
-		known.Values = append(known.Values, 0-real(s*s))
-	}
-	return known, nil
+	return modes.Known, nil
 }
+
+// Solve is Find with the inertia count. symbolic and reuse may be nil; the
+// memory of reuse is taken over.
+func Solve(ctx context.Context, sys *dynamics.System, count int, symbolic *ldl.Symbolic, reuse *ldl.Factor, threads int) (*Modes, error) {
+	p, err := newProblem(sys, count, threads)
+	if err != nil {
+		return nil, err
+	}
+	p.symbolic, p.factor = symbolic, reuse
+	var modes *Modes
+	if p.n <= denseSize || 2*capacity(p.count) > p.n {
+		modes, err = p.solveDense(ctx)
+	} else {
+		modes, err = p.solveSparse(ctx)
+	}
+	if err != nil {
+		return nil, modal.Named(sys, err)
+	}
+	modes.Symbolic = p.symbolic
+	return modes, nil
+}
+
+type problem struct {
+	sys               *dynamics.System
+	n, count, threads int
+	k, m              []float64 // the diagonals
+	typical           float64   // the median of k/m
+
+	symbolic *ldl.Symbolic
+	factor   *ldl.Factor // of K + σM
+	sigma    float64
+}
+
+func newProblem(sys *dynamics.System, count, threads int) (*problem, error) {
+	n := sys.Size()
+	p := &problem{sys: sys, n: n, count: min(count, n), threads: max(threads, 1), typical: 1}
+	p.k, p.m = modal.Diagonal(sys.K, n), modal.SignedDiagonal(sys.M, n)
+	ratios := make([]float64, 0, n)
+	for i, m := range p.m {
+		switch {
+		case m < 0:
+			return nil, fault.Input("DOF %s has a negative mass", sys.Name(i))
+		case m > 0 && p.k[i] > 0:
+			ratios = append(ratios, p.k[i]/m)
+		}
+	}
+	if slices.Max(p.m) == 0 {
+		return nil, fault.Input("the model has no mass")
+	}
+	if slices.Sort(ratios); len(ratios) > 0 {
+		p.typical = ratios[len(ratios)/2]
+	}
+	return p, nil
+}
+
+func (p *problem) shifted(sigma float64) dynamics.Sum {
+	return slices.Concat(p.sys.K, p.sys.M.Scaled(sigma))
+}
+
+// factorise factors K + σM for the first σ, from the given one up, that makes it positive definite.
+func (p *problem) factorise(ctx context.Context, sigma float64) (err error) {
+	if p.symbolic == nil || !p.symbolic.Covers(p.sys.K, p.sys.M) {
+		if p.symbolic, err = ldl.Analyze(ctx, p.threads, p.sys.K, p.sys.M); err != nil {
+			return err
+		}
+	}
+	if p.factor == nil {
+		p.factor = new(ldl.Factor)
+	}
+	for p.sigma = sigma; ; p.sigma *= 1000 {
+		_, err = p.symbolic.Factor(ctx, p.factor, p.shifted(p.sigma), p.threads)
+		if err == nil && p.factor.Negative() == 0 {
+			return nil
+		}
+		if ctx.Err() != nil || p.sigma > 10*p.typical {
+			return cmp.Or(ctx.Err(), err, ErrUnstable)
+		}
+	}
+}
+
+func (p *problem) solveDense(ctx context.Context) (*Modes, error) {
+	if err := limit.Fits(fmt.Sprintf("finding %d modes of %d DOF", p.count, p.n), 64*int64(p.n)*int64(p.n)); err != nil {
+		return nil, err
+	}
+	model, err := modal.Expand(&dynamics.System{K: p.sys.K, M: p.sys.M}).Diagonalise()
+	if err != nil || model.Modes < p.n || !diagonal(p.sys.M) {
+		// Round-off can carry a dense factorisation past a mechanism. The sparse one finds and names it.
+		if err = cmp.Or(p.factorise(ctx, p.typical), err); err != nil {
+			return nil, err
+		}
+	}
+	count := min(p.count, model.Modes)
+	modes := p.finish(dense.View(model.Shapes, 0, 0, p.n, count))
+	last := modes.Values[count-1]
+	for modes.Counted = count; modes.Counted < model.Modes && model.K[modes.Counted] <= last+cluster*math.Abs(last); {
+		modes.Counted++
+	}
+	return modes, nil
+}
+
+func diagonal(sum dynamics.Sum) bool {
+	for _, t := range sum {
+		a := t.Matrix.RawMatrix()
+		for i := range a.I {
+			if row := a.Ind[a.Indptr[i]:a.Indptr[i+1]]; len(row) > 1 || len(row) == 1 && row[0] != i {
+				return false
+			}
+		}
+	}
+	return true
+}
+
+// gross returns Σ Kᵢᵢφᵢ² for each column: the size of the terms that cancel in φᵀKφ.
+func (p *problem) gross(x blas64.General) []float64 { return Gross(p.k, x) }

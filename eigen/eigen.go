@@ -1,0 +1,74 @@
+package eigen
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"runtime"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/limit"
+	"github.com/stodyn/stodyn/internal/modal"
+	"github.com/stodyn/stodyn/internal/realmodes"
+)
+
+// Options say how much to find. The zero value works.
+type Options struct {
+	// Count is the number of modes; 0 means ten, or all if there are fewer.
+	Count int
+	// Threads is how many goroutines may be used; 0 means one for each processor.
+	Threads int
+}
+
+const defaultCount = 10
+
+// resolve checks the system and the options, and fills in the defaults.
+func (o Options) resolve(sys *dynamics.System) (Options, error) {
+	if o.Count < 0 || o.Count > limit.Modes {
+		return o, fault.Input("the number of modes is %d; it must be from 1 to %d", o.Count, limit.Modes)
+	}
+	if o.Count = cmp.Or(o.Count, defaultCount); o.Threads <= 0 {
+		o.Threads = runtime.GOMAXPROCS(0)
+	}
+	return o, modal.Check(sys)
+}
+
+// Modes are solutions of Kφ = λMφ, in ascending order. Rigid modes are exactly 0.
+type Modes struct {
+	Hz        []float64  // √λ/2π
+	Values    []float64  // λ = ω², in 1/s²
+	Residuals []float64  // backward errors ‖Kφ − λMφ‖ / ((‖K‖ + λ‖M‖)‖φ‖)
+	Shapes    *mat.Dense // a column φ for each, with ΦᵀMΦ = I and its largest entry positive
+	// Counted is how many eigenvalues lie up to the last one, from the inertia of
+	// K − σM. It exceeds len(Hz) if the last frequency is repeated beyond the list.
+	Counted int
+}
+
+// Solve returns the lowest opt.Count modes of K and M, and ignores damping. It is
+// an error if the system has fewer, if it is unstable, or if a part of it can
+// move with neither stiffness nor mass.
+func Solve(ctx context.Context, sys *dynamics.System, opt Options) (*Modes, error) {
+	resolved, err := opt.resolve(sys)
+	if err != nil {
+		return nil, err
+	}
+	found, err := realmodes.Solve(ctx, sys, resolved.Count, nil, nil, resolved.Threads)
+	switch {
+	case err != nil:
+		return nil, err
+	case found.Values[0] < 0:
+		return nil, fmt.Errorf("%w (ω² = %.4g); is it loaded past buckling?", realmodes.ErrUnstable, found.Values[0])
+	case len(found.Values) < opt.Count:
+		return nil, fault.Input("%d modes are asked for, and the model has only %d", opt.Count, len(found.Values))
+	}
+	out := &Modes{Values: found.Values, Residuals: found.Residuals, Shapes: new(mat.Dense), Counted: found.Counted}
+	out.Shapes.SetRawMatrix(found.Shapes)
+	for _, value := range found.Values {
+		out.Hz = append(out.Hz, math.Sqrt(value)/(2*math.Pi))
+	}
+	return out, nil
+}

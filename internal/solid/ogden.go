@@ -1,0 +1,121 @@
+package solid
+
+import (
+	"errors"
+	"math"
+)
+
+// OgdenTerm is term i, from 1, of the energy 2Mu/Alpha²·(Σ λ̄^Alpha − 3) + (J − 1)^{2i}/D.
+type OgdenTerm struct{ Mu, Alpha, D float64 }
+
+// Ogden is a hyperelastic law.
+type Ogden []OgdenTerm
+
+// Check returns why the law cannot be used, or nil.
+func (law Ogden) Check() error {
+	shear := 0.0
+	for _, t := range law {
+		if shear += t.Mu; t.Alpha == 0 || !(t.D >= 0) || math.IsNaN(t.Alpha) {
+			return errors.New("each Ogden term needs an alpha other than 0 and a D that is not negative")
+		}
+	}
+	if !(shear > 0) {
+		return errors.New("its Ogden shear modulus, the sum of mu, is not positive")
+	}
+	if law[0].D == 0 {
+		return errors.New("its first Ogden term needs D = 2 / bulk modulus; for nearly incompressible rubber take a bulk modulus of 1000 times the shear modulus")
+	}
+	return nil
+}
+
+// volumetric returns the first two derivatives of the energy at J = 1 + change.
+func (law Ogden) volumetric(change float64) (slope, curvature float64) {
+	power := 1.0
+	for i, t := range law {
+		if n := float64(2*i + 2); t.D > 0 {
+			slope, curvature = slope+n*power*change/t.D, curvature+n*(n-1)*power/t.D
+		}
+		power *= change * change
+	}
+	return slope, curvature
+}
+
+// stretch is a deformation in its principal axes.
+type stretch struct {
+	squares [3]float64    // λ²
+	axes    [3][3]float64 // rows
+	volume  float64       // J
+}
+
+// principal diagonalises FᵀF by Jacobi's method, which stays accurate for equal stretches.
+func principal(f *[9]float64) stretch {
+	s := stretch{axes: [3][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, volume: determinant(f)}
+	var c [3][3]float64
+	for _, p := range pairs {
+		c[p[0]][p[1]] = columns(f, p[0], p[1])
+		c[p[1]][p[0]] = c[p[0]][p[1]]
+	}
+	for sweep := 0; sweep < 20 && math.Abs(c[0][1])+math.Abs(c[0][2])+math.Abs(c[1][2]) > 1e-17; sweep++ {
+		for _, pair := range pairs[3:] {
+			p, q := pair[0], pair[1]
+			if c[p][q] == 0 {
+				continue
+			}
+			r, theta := 3-p-q, (c[q][q]-c[p][p])/(2*c[p][q])
+			t := math.Copysign(1, theta) / (math.Abs(theta) + math.Sqrt(theta*theta+1))
+			cos := 1 / math.Sqrt(t*t+1)
+			sin := t * cos
+			c[p][p], c[q][q], c[p][q], c[q][p] = c[p][p]-t*c[p][q], c[q][q]+t*c[p][q], 0, 0
+			c[r][p], c[r][q] = cos*c[r][p]-sin*c[r][q], sin*c[r][p]+cos*c[r][q]
+			c[p][r], c[q][r] = c[r][p], c[r][q]
+			for i := range 3 {
+				s.axes[p][i], s.axes[q][i] = cos*s.axes[p][i]-sin*s.axes[q][i], sin*s.axes[p][i]+cos*s.axes[q][i]
+			}
+		}
+	}
+	s.squares = [3]float64{c[0][0], c[1][1], c[2][2]}
+	return s
+}
+
+// respond returns the second Piola-Kirchhoff stress, its derivative by Green's
+// strain at a fixed mean stress, and the derivative of J by that strain.
+func (law Ogden) respond(s *stretch, shear, meanStress float64) (stress [6]float64, tangent Elasticity, volumeRate [6]float64) {
+	p := meanStress * s.volume
+	tau := [3]float64{p, p, p}            // Kirchhoff stresses
+	gamma := [3][3]float64{tau, tau, tau} // their derivatives by ln λ
+	var logs [3]float64
+	for a, square := range s.squares {
+		logs[a] = math.Log(square)/2 - math.Log(s.volume)/3
+	}
+	for _, t := range law {
+		l := [3]float64{math.Exp(t.Alpha * logs[0]), math.Exp(t.Alpha * logs[1]), math.Exp(t.Alpha * logs[2])}
+		mean, mu := (l[0]+l[1]+l[2])/3, 2*shear*t.Mu
+		for a := range 3 {
+			tau[a] += mu / t.Alpha * (l[a] - mean)
+			gamma[a][a] += mu * l[a]
+			for b := range 3 {
+				gamma[a][b] += mu * (mean - l[a] - l[b]) / 3
+			}
+		}
+	}
+	t := strainTransform(&s.axes)
+	for a, square := range s.squares {
+		gamma[a][a] -= 2 * tau[a]
+		for b := range 3 {
+			tangent[a][b] = gamma[a][b] / (square * s.squares[b])
+		}
+		for i := range 6 {
+			stress[i] += tau[a] / square * t[a][i]
+			volumeRate[i] += s.volume / square * t[a][i]
+		}
+	}
+	for i := 3; i < 6; i++ {
+		a, b := pairs[i][0], pairs[i][1]
+		if gap := s.squares[a] - s.squares[b]; math.Abs(gap) > 1e-5 {
+			tangent[i][i] = (tau[a]/s.squares[a] - tau[b]/s.squares[b]) / gap
+		} else { // its limit, good to the square of the gap
+			tangent[i][i] = (tangent[a][a]+tangent[b][b])/4 - tangent[a][b]/2
+		}
+	}
+	return stress, tangent.turned(t), volumeRate
+}

@@ -85,7 +85,7 @@ func (g *grid) score() float64 {
 		return 0
 	}
 	score := float64(numbers) / float64(numbers+words)
-	if g.named {
+	if g.named && (g.separator != oneColumn || !strings.ContainsAny(g.columns[0].Name, ",;\t")) {
 		score += 0.5
 	}
 	return score
@@ -229,7 +229,7 @@ func findHeader(rows []row, width int) (at int, units bool) {
 	}
 	at, most := -1, 1
 	for i, r := range rows {
-		fits := len(r.cells) >= width || 2*len(r.cells) > width+1 && !r.comment
+		fits := len(r.cells) >= width || 2*len(r.cells) > width+1 || len(r.cells) > 1 && i == len(rows)-1
 		if r.comment { // as numpy.savetxt writes it
 			fits = i == len(rows)-1 && len(r.cells) == width && at < 0
 		}

@@ -198,11 +198,11 @@ func (e *Shell) stresses(strain blas64.General) blas64.General {
 		for a, x := range s.x {
 			longest = max(longest, r3.Norm2(r3.Sub(x, s.x[(a+1)%len(s.x)])))
 		}
-		shear *= t * t / (t*t + relaxation[len(s.nodes)]*longest)
+		shear *= t * t / (t*t + 0.1*longest)
 	}
 	// The drilling rotation follows the membrane's spin. On elements wider than
 	// they are thick, that tie is only about as stiff as bending, so it cannot lock.
-	drill := e.sheet.Plane[2][2] * t * t * t / (t*t + s.area/drilling)
+	drill := e.sheet.Plane[2][2] * t * t * t / (t*t + s.area)
 	stress := dense.New(strain.Rows, strain.Cols)
 	for g, p := range s.spots {
 		first := shellRows * g
@@ -214,9 +214,6 @@ func (e *Shell) stresses(strain blas64.General) blas64.General {
 	}
 	return stress
 }
-
-var relaxation = map[int]float64{3: 0.1, 4: 0.1}
-var drilling = 1.0
 
 // Geometric implements Element, with the membrane forces.
 func (e *Shell) Geometric(k blas64.General, u []float64) {

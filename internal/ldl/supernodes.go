@@ -111,7 +111,7 @@ func (s *Symbolic) number(g *order.Graph, sequence, vertex []int32) []int32 {
 // findBorders lists the border of each supernode: the later neighbours of its
 // pivots, and what is left of the borders of its children.
 func (s *Symbolic) findBorders(g *order.Graph, vertex, start []int32) {
-	weightAt := make([]int32, s.size()) // of the vertex that starts at each position, or 0
+	weightAt := make([]int32, s.size()) // of the vertex that starts at each position
 	for v, q := range start {
 		weightAt[q] = g.Weight[v]
 	}
@@ -120,7 +120,7 @@ func (s *Symbolic) findBorders(g *order.Graph, vertex, start []int32) {
 	for i := range s.nodes {
 		node := &s.nodes[i]
 		add := func(q int32) {
-			if int(q) >= node.end() && weightAt[q] > 0 && listed[q] != i+1 {
+			if int(q) >= node.end() && listed[q] != i+1 {
 				listed[q], starts = i+1, append(starts, q)
 			}
 		}
@@ -131,8 +131,8 @@ func (s *Symbolic) findBorders(g *order.Graph, vertex, start []int32) {
 			}
 		}
 		for c := range s.children(i) {
-			for _, q := range s.nodes[c].of(s.borders) {
-				add(q)
+			for rest := s.nodes[c].of(s.borders); len(rest) > 0; rest = rest[weightAt[rest[0]]:] {
+				add(rest[0])
 			}
 		}
 		slices.Sort(starts)

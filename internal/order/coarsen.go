@@ -18,9 +18,6 @@ func (w *worker) newLevel(vertices, edges int, coarse bool) *level {
 
 const none = -1
 
-var clusterMax = Tune("cluster", 4)
-var shuffleW = Tune("shuffle", 1)
-
 // cluster joins vertices along strong edges into small clusters. It returns
 // the cluster of each vertex, and their number.
 func (w *worker) cluster(g *level) (parent []int32, count int) {
@@ -29,14 +26,14 @@ func (w *worker) cluster(g *level) (parent []int32, count int) {
 	visit := w.arena.take(n)
 	for i := range parent {
 		parent[i] = none
-		j := i - w.intn(min(i+1, 256))*shuffleW // shuffled, but only nearby
+		j := i - w.intn(min(i+1, 256)) // shuffled, but only nearby
 		visit[i] = visit[j]
 		visit[j] = int32(i)
 	}
 	heaviest := int32(max(2*g.total/coarsest, 1))
 	most := 2
-	if g.strength == nil || Tune0 > 0 {
-		most = clusterMax
+	if g.strength == nil { // the finest graph is the dearest, so leave it quickly
+		most = 4
 	}
 	for _, v := range visit {
 		if parent[v] != none {

@@ -6,11 +6,11 @@ import (
 	"sync"
 )
 
+// Sizes of a part, in vertices.
 const (
-	forkSize = 2000 // vertices below which a part is not worth a goroutine
+	leafSize = 128  // the largest that is ordered without dissection
+	forkSize = 2000 // the smallest that is worth a goroutine
 )
-
-var leafSize = Tune("leaf", 160)
 
 // Dissect returns the vertices of g in the order in which to eliminate them.
 func Dissect(ctx context.Context, g *Graph, threads int) ([]int32, error) {
@@ -109,7 +109,7 @@ func (w *worker) split(part []int32) [][]int32 {
 		return components
 	}
 	w.random = uint64(part[0])<<32 | uint64(len(part))
-	cut := w.separate(g, len(part)*8 > w.g.Len())
+	cut := w.separate(g)
 	if cut.weight[left] == 0 || cut.weight[right] == 0 { // as good as a clique
 		slices.SortStableFunc(part, func(u, v int32) int { return len(w.g.Neighbours(u)) - len(w.g.Neighbours(v)) })
 		return nil

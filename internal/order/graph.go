@@ -36,11 +36,19 @@ func mix(x uint64) uint64 {
 // share a vertex; vertex gives that of each row.
 func Compress(n int, patterns []Pattern) (g *Graph, vertex []int32) {
 	g, vertex = &Graph{Start: []int32{0}}, make([]int32, n)
+	patterns = slices.Clone(patterns)
+	slices.SortStableFunc(patterns, func(p, q Pattern) int { return len(q.Index) - len(p.Index) })
 	var leaders []int // the first row of each vertex
 	known := make(map[uint64]int32)
 	seen := make([]int32, n)
-	bound := 0
+	bound, hashed := 0, 0
 	for i := range n {
+		if i > 0 && follows(i, hashed, patterns, seen) {
+			vertex[i] = vertex[hashed]
+			g.Weight[vertex[i]]++
+			continue
+		}
+		hashed = i
 		hash, count := hashRow(i, patterns, seen)
 		v, ok := known[hash]
 		if !ok {
@@ -71,6 +79,16 @@ func Compress(n int, patterns []Pattern) (g *Graph, vertex []int32) {
 		g.symmetrise()
 	}
 	return g, vertex
+}
+
+// follows reports whether row i has the columns of the row last hashed in the
+// first pattern, and no new ones in the others. It saves hashing most rows.
+func follows(i, hashed int, patterns []Pattern, seen []int32) bool {
+	unseen := func(j int) bool { return seen[j] != int32(hashed+1) }
+	if unseen(i) || !slices.Equal(patterns[0].row(i), patterns[0].row(hashed)) {
+		return false
+	}
+	return !slices.ContainsFunc(patterns[1:], func(p Pattern) bool { return slices.ContainsFunc(p.row(i), unseen) })
 }
 
 // hashRow sums a 64-bit hash over the distinct columns of row i and its diagonal.

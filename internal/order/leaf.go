@@ -5,8 +5,6 @@ import (
 	"slices"
 )
 
-var fillMode = Tune("fill", 1)
-
 // leaf orders a small part by playing the elimination out on rows of bits. The
 // rows also have columns for the halo, the separator vertices around the part,
 // so that fill towards them counts.
@@ -42,7 +40,7 @@ func (l *leaf) order(g *Graph, part, local []int32) {
 					degree += bits.OnesCount64(row[k])
 				}
 				// Pairs within the new clique are joined already.
-				l.score[i] = degree*(degree-1) - fillMode*size*(size-1)
+				l.score[i] = degree*(degree-1) - size*(size-1)
 			}
 		}
 	}

@@ -2,9 +2,12 @@ package order
 
 import "slices"
 
-var patienceMax = Tune("patience", 200)
-var patienceMul = Tune("pmul", 20)
-var worse = 1 + float64(Tune("worse", 30))/100
+// Limits on the search for a better cut.
+const (
+	maxPasses = 12
+	maxIdle   = 200 // moves since the best cut
+	maxWorse  = 1.3 // times its cost
+)
 
 // refiner improves a cut by the method of Fiduccia and Mattheyses. A pass moves
 // separator vertices to one side, best first, pulling their neighbours on the
@@ -17,7 +20,6 @@ type refiner struct {
 }
 
 func (r *refiner) refine(g *level, c *cut) {
-	const maxPasses = 12
 	r.queue.reserve(g.Len())
 	r.members = r.members[:0]
 	for v, side := range c.side {
@@ -49,7 +51,7 @@ func (r *refiner) pass(g *level, c *cut, to int32) bool {
 	}
 	r.log = r.log[:0]
 	best, kept := c.cost(), 0
-	patience := min(len(r.members)*patienceMul/10, patienceMax)
+	patience := min(2*len(r.members), maxIdle)
 	for idle := 0; idle <= patience && len(r.queue.heap) > 0 && c.weight[from] > 0; idle++ {
 		v := r.queue.pop()
 		c.move(g, v, to)
@@ -61,7 +63,7 @@ func (r *refiner) pass(g *level, c *cut, to int32) bool {
 		}
 		if cost := c.cost(); cost < best {
 			best, kept, idle = cost, len(r.log), 0
-		} else if cost > worse*best {
+		} else if cost > maxWorse*best {
 			break
 		}
 	}

@@ -9,12 +9,9 @@ const (
 	separator
 )
 
-var (
-	coarsest = Tune("coarsest", 60) // vertices at which coarsening stops
-	seeds    = Tune("seeds", 4)     // regions grown on the coarsest graph
-	trials   = Tune("trials", 4)
-	trialDiv = Tune("div", 16)
-	lean     = float64(Tune("lean", 100)) / 100
+const (
+	coarsest = 60 // vertices at which coarsening stops
+	seeds    = 4  // regions grown on the coarsest graph
 )
 
 // cut divides a graph so that no edge joins left to right.
@@ -31,28 +28,14 @@ func (c *cut) cost() float64 {
 		return math.MaxFloat64
 	}
 	skew := (l - r) * (l - r) / (4 * l * r)
-	return float64(c.weight[separator]) * (1 + lean*skew*(1+skew))
+	return float64(c.weight[separator]) * (1 + skew*(1+skew))
 }
 
-// separate finds a small separator of a connected graph. If thorough, it keeps
-// the best of several trials on the coarser levels.
-func (w *worker) separate(g *level, thorough bool) cut {
-	branchAt := 0
-	if thorough {
-		branchAt = max(g.Len()/trialDiv, 4*coarsest)
-	}
-	return w.descend(g, branchAt)
-}
-
-// descend cuts a coarser graph and refines the result. It makes several trials
-// from the first level with at most branchAt vertices.
-func (w *worker) descend(g *level, branchAt int) cut {
-	if g.Len() <= branchAt {
-		return cheapest(trials, func() cut { return w.descend(g, 0) })
-	}
+// separate finds a small separator of a connected graph, by refining that of a coarser one.
+func (w *worker) separate(g *level) cut {
 	if g.Len() > coarsest {
 		if parent, count := w.cluster(g); count < g.Len()*9/10 {
-			coarse := w.descend(w.contract(g, parent, count), branchAt)
+			coarse := w.separate(w.contract(g, parent, count))
 			if coarse.cost() < math.MaxFloat64 {
 				for v, c := range parent {
 					parent[v] = coarse.side[c]
@@ -63,13 +46,9 @@ func (w *worker) descend(g *level, branchAt int) cut {
 			}
 		}
 	}
-	return cheapest(seeds, func() cut { return w.grow(g) })
-}
-
-func cheapest(trials int, try func() cut) cut {
-	best := try()
-	for range trials - 1 {
-		if c := try(); c.cost() < best.cost() {
+	best := w.grow(g)
+	for range seeds - 1 {
+		if c := w.grow(g); c.cost() < best.cost() {
 			best = c
 		}
 	}

@@ -17,7 +17,7 @@ import (
 )
 
 const (
-	batchRows = 48   // rows whose entries stay in the cache while all columns pass
+	batchRows = 12   // rows whose entries stay in the cache while all columns pass
 	taskRows  = 3072 // rows that a thread takes at a time
 )
 

@@ -13,7 +13,11 @@ var (
 	block, xStride    = reg.R10, reg.R11
 	input, output     = reg.R12, reg.R13
 	xRows             = reg.R14
+	consumed          = reg.RBX // bytes of the rows after the first
 )
+
+// lookAhead is the distance in bytes at which the matrix is prefetched.
+const lookAhead = 6144
 
 // sparse emits kernel.Sparse.
 func (e *emitter) sparse() {
@@ -65,6 +69,7 @@ func (e *emitter) sparseGroups(rows int, outside operand.LabelRef) {
 func (t tile) accumulateSparse(outside operand.LabelRef) {
 	values := []operand.Mem{at(value), at(value).Idx(rowBytes, 1), at(value).Idx(rowBytes, 2)}
 	t.each(t.zero)
+	t.XORQ(consumed, consumed)
 	t.repeat(left, func() {
 		t.MOVQ(at(column), reg.RAX)
 		t.CMPQ(reg.RAX, xRows)
@@ -74,7 +79,12 @@ func (t tile) accumulateSparse(outside operand.LabelRef) {
 		for row := range t.rows {
 			t.addRow(row, values[row])
 		}
+		t.PREFETCHT0(at(column).Idx(consumed, 1).Offset(lookAhead))
+		t.PREFETCHT0(at(value).Idx(consumed, 1).Offset(lookAhead))
 		t.ADDQ(imm(8), column)
 		t.ADDQ(imm(8), value)
+		if t.rows > 1 {
+			t.ADDQ(imm(8*(t.rows-1)), consumed)
+		}
 	})
 }

@@ -26,7 +26,7 @@ type front struct {
 	panel   panel
 	l, w    view // the panel's rows of Lᵀ, and of D·Lᵀ
 	inverse view // the reciprocals of its pivots
-	pivot   [maxPanel]pivot
+	pivot   [panelHeight]pivot
 	lanes   []*lane
 	memory  [2]buffer
 	tiles   tiles
@@ -41,7 +41,7 @@ type column struct{ position, offset int }
 type lane struct {
 	memory buffer
 	tile   view
-	peak   [maxPanel]kernel.Peak
+	peak   [panelHeight]kernel.Peak
 }
 
 func newFront(j *job) *front {

@@ -1,7 +1,5 @@
 package ldl
 
-import "github.com/stodyn/stodyn/internal/order"
-
 // A front is the dense symmetric matrix on the rows of a supernode: its pivots,
 // then its border. Only the upper triangle is kept, cut into strips of columns
 // that are each contiguous and row-major, which is how the kernels read them.
@@ -11,12 +9,10 @@ import "github.com/stodyn/stodyn/internal/order"
 // A tile on the diagonal holds the inverse of its block of L, so that
 // substitution is all matrix products.
 const (
-	stripWidth = 24
-	tileSize   = stripWidth * stripWidth
-	maxPanel   = 10 * stripWidth
+	stripWidth  = 24
+	tileSize    = stripWidth * stripWidth
+	panelHeight = 8 * stripWidth
 )
-
-var panelHeight = order.Tune("panel", 4) * stripWidth
 
 func stripsOf(columns int) int { return (columns + stripWidth - 1) / stripWidth }
 

@@ -3,7 +3,6 @@ package ldl
 import (
 	"math"
 
-	"github.com/stodyn/stodyn/internal/order"
 	"github.com/stodyn/stodyn/internal/parallel"
 )
 
@@ -144,7 +143,7 @@ func (f *front) factorDiagonal(j, above int) {
 }
 
 // Strips of the two factors of an update that stay in the second-level cache together.
-var updateWidth, updateHeight = order.Tune("uw", 8), order.Tune("uh", 16)
+const updateWidth, updateHeight = 6, 10
 
 // updateStrips subtracts the panel's L·D·Lᵀ from a few strips. The tallest come first.
 func (f *front) updateStrips(_, task int) {

@@ -7,7 +7,6 @@ import (
 
 	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/dense/kernel"
-	"github.com/stodyn/stodyn/internal/order"
 	"github.com/stodyn/stodyn/internal/parallel"
 )
 
@@ -28,10 +27,9 @@ func newBlock(planes, rows, cols int) block {
 func (b block) cols() int { return b.parts[0].Cols }
 
 const (
-	maxColumns = 32 // of one sweep
+	maxColumns = 32   // of one sweep
+	lookAhead  = 1536 // the least distance, in entries, at which the factor is prefetched
 )
-
-var lookAhead = order.Tune("ahead", 512) // the least distance, in entries of the factor, at which it is prefetched
 
 func (f *numeric) solve(b block, threads int) {
 	for _, part := range b.parts[:b.planes] {
@@ -141,8 +139,11 @@ func (s *solver) down(lane, i int) {
 // streaming runs a product with a piece of the factor, and prefetches the
 // piece that follows in the direction of the sweep, 1 or -1.
 func (p *product) streaming(direction int) {
-	p.next, p.count = p.a, p.rows*p.inner
-	p.skip = direction * max(p.count, lookAhead)
+	size := p.rows * p.inner
+	p.next, p.skip, p.count = p.a, direction*max(size, lookAhead), direction*size
+	if direction < 0 {
+		p.skip += size
+	}
 	p.run()
 }
 

@@ -9,13 +9,11 @@ import (
 	"github.com/stodyn/stodyn/internal/order"
 )
 
-var ta, tb, tc = order.Tune("a", 4), order.Tune("b", 100), order.Tune("c", 40)
-
 // worthMerging reports whether a child should join its parent, which stores
 // zeros but saves passing the child's border up in each factorisation and solve.
 func worthMerging(child, parent shape) bool {
 	zeros := child.pivots * (parent.pivots + parent.border - child.border)
-	return zeros <= tc+ta*child.border+child.border*child.border/tb
+	return zeros <= 40+6*child.border+child.border*child.border/80
 }
 
 // amalgamate groups the nodes of the tree into supernodes, and returns the supernode of each.

@@ -70,7 +70,7 @@ func (v view) gather(packed view, index []int32) {
 	}
 }
 
-var zeros [maxPanel]float64
+var zeros [panelHeight]float64
 
 // scaleRows sets row r of v to factor[r] times that of src, for each r of
 // peak, and raises peak[r] to the largest square of src[r, c]·weight[c].
@@ -86,7 +86,7 @@ func (v view) scaleRows(src, factor view, weight []float64, peak []kernel.Peak) 
 	}
 	k.X, k.Y, k.G, k.Dst = k.Y, k.X, factor.plane(1), v.plane(1)
 	k.Run()
-	var negated [maxPanel]float64
+	var negated [panelHeight]float64
 	for r, g := range k.G[:rows] {
 		negated[r] = -g
 	}
@@ -113,7 +113,7 @@ func (p *product) run() {
 	if p.transposed {
 		k.ARow, k.ACol = 1, p.a.stride
 	}
-	if p.count > 0 {
+	if p.count != 0 {
 		k.Prefetch(p.next.data, p.skip, p.count)
 	}
 	k.Run()
@@ -122,7 +122,7 @@ func (p *product) run() {
 	}
 	k.B, k.In, k.C = p.b.plane(1), p.in.plane(1), p.c.plane(1)
 	k.Run()
-	if p.count > 0 {
+	if p.count != 0 {
 		k.Prefetch(p.next.data, p.next.im+p.skip, p.count)
 	}
 	k.A, k.B, k.In, k.InStride, k.Beta = p.a.plane(1), p.b.data, k.C, k.CStride, 1

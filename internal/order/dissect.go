@@ -109,12 +109,12 @@ func (w *worker) split(part []int32) [][]int32 {
 		return components
 	}
 	w.random = uint64(part[0])<<32 | uint64(len(part))
-	cut := w.separate(g)
+	cut := w.bisect(g)
 	if cut.weight[left] == 0 || cut.weight[right] == 0 { // as good as a clique
 		slices.SortStableFunc(part, func(u, v int32) int { return len(w.g.Neighbours(u)) - len(w.g.Neighbours(v)) })
 		return nil
 	}
-	old := append(w.arena.take(len(part))[:0], part...)
+	old := w.arena.clone(part)
 	var pieces [3][]int32
 	for side := range pieces {
 		pieces[side] = part[:0]
@@ -137,7 +137,7 @@ func (w *worker) extract(part []int32) (g *level, components [][]int32) {
 		local[v] = waiting
 		edges += len(w.g.Neighbours(v))
 	}
-	roots := append(w.arena.take(len(part))[:0], part...)
+	roots := w.arena.clone(part)
 	g = w.newLevel(len(part), edges, false)
 	adj, found, done := g.Adj[:0], 0, 0
 	for _, root := range roots {
@@ -186,5 +186,7 @@ func (a *arena) take(n int) []int32 {
 	a.used += n
 	return a.chunks[a.chunk][a.used-n : a.used : a.used]
 }
+
+func (a *arena) clone(s []int32) []int32 { return append(a.take(len(s))[:0], s...) }
 
 func (a *arena) reset() { a.chunk, a.used = 0, 0 }

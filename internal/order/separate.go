@@ -31,6 +31,25 @@ func (c *cut) cost() float64 {
 	return float64(c.weight[separator]) * (1 + skew*(1+skew))
 }
 
+// bisect cuts a connected graph that is numbered breadth first. In a sparse
+// lattice the smallest separators run diagonally, which coarsening hides but a
+// front spreading from the far end finds.
+func (w *worker) bisect(g *level) cut {
+	const latticeDegree = 12
+	best := w.separate(g)
+	if len(g.Adj) > latticeDegree*g.Len() {
+		return best
+	}
+	return cheaper(best, w.grow(g, g.Len()-1))
+}
+
+func cheaper(a, b cut) cut {
+	if b.cost() < a.cost() {
+		return b
+	}
+	return a
+}
+
 // separate finds a small separator of a connected graph, by refining that of a coarser one.
 func (w *worker) separate(g *level) cut {
 	if g.Len() > coarsest {
@@ -46,23 +65,22 @@ func (w *worker) separate(g *level) cut {
 			}
 		}
 	}
-	best := w.grow(g)
+	best := w.grow(g, w.intn(g.Len()))
 	for range seeds - 1 {
-		if c := w.grow(g); c.cost() < best.cost() {
-			best = c
-		}
+		best = cheaper(best, w.grow(g, w.intn(g.Len())))
 	}
 	return best
 }
 
-// grow spreads the left side from a random vertex to half the graph. Its frontier is the separator.
-func (w *worker) grow(g *level) cut {
+// grow spreads the left side from a seed to half the graph, and refines its frontier.
+func (w *worker) grow(g *level, seed int) cut {
 	c := cut{side: w.arena.take(g.Len())}
 	for v := range c.side {
 		c.side[v] = right
 	}
 	c.weight[right] = g.total
-	queue := append(w.arena.take(g.Len())[:0], int32(w.intn(g.Len())))
+	queue := w.arena.take(g.Len())[:1]
+	queue[0] = int32(seed)
 	c.move(g, queue[0], separator)
 	for i := 0; i < len(queue) && c.weight[left] < c.weight[right]; i++ {
 		c.move(g, queue[i], left)

@@ -1289,7 +1289,6 @@ TEXT ·sparseAVX2(SB), NOSPLIT, $32-8
 	MOVQ p+0(FP), DI
 	MOVQ Sparse_BStride+0(DI), R11
 	SHLQ $0x03, R11
-	MOVQ Sparse_BRows+0(DI), R14
 	CMPQ Sparse_Group+0(DI), $0x00000003
 	JNE  single79
 	MOVQ $0x00000000, (SP)
@@ -1324,6 +1323,8 @@ loop84:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1339,7 +1340,7 @@ loop84:
 
 loop86:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y9
@@ -1357,6 +1358,10 @@ loop86:
 	VFMADD231PD  Y12, Y9, Y6
 	VFMADD231PD  Y12, Y10, Y7
 	VFMADD231PD  Y12, Y11, Y8
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   64(R10)(AX*1)
 	PREFETCHT0   6144(R8)(BX*1)
 	PREFETCHT0   6144(R9)(BX*1)
 	ADDQ         $0x00000008, R8
@@ -1484,6 +1489,8 @@ loop92:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1496,7 +1503,7 @@ loop92:
 
 loop94:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y6
@@ -1510,6 +1517,9 @@ loop94:
 	VBROADCASTSD (R9)(DX*2), Y8
 	VFMADD231PD  Y8, Y6, Y4
 	VFMADD231PD  Y8, Y7, Y5
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
 	PREFETCHT0   6144(R8)(BX*1)
 	PREFETCHT0   6144(R9)(BX*1)
 	ADDQ         $0x00000008, R8
@@ -1622,6 +1632,8 @@ loop99:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1631,7 +1643,7 @@ loop99:
 
 loop101:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMASKMOVPD   (R10)(AX*1), Y15, Y3
@@ -1747,6 +1759,8 @@ loop109:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1756,7 +1770,7 @@ loop109:
 
 loop111:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y3
@@ -1856,6 +1870,8 @@ loop117:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORQ   BX, BX
@@ -1864,7 +1880,7 @@ loop117:
 
 loop119:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y2
@@ -1957,6 +1973,8 @@ loop124:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Y0, Y0, Y0
 	XORQ   BX, BX
 	TESTQ  CX, CX
@@ -1964,7 +1982,7 @@ loop124:
 
 loop126:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside78
 	IMULQ        R11, AX
 	VMASKMOVPD   (R10)(AX*1), Y15, Y1

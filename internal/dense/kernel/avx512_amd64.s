@@ -2614,7 +2614,6 @@ TEXT ·sparseAVX512(SB), NOSPLIT, $32-8
 	MOVQ p+0(FP), DI
 	MOVQ Sparse_BStride+0(DI), R11
 	SHLQ $0x03, R11
-	MOVQ Sparse_BRows+0(DI), R14
 	CMPQ Sparse_Group+0(DI), $0x00000003
 	JNE  single105
 	MOVQ $0x00000000, (SP)
@@ -2653,6 +2652,8 @@ loop110:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2671,7 +2672,7 @@ loop110:
 
 loop112:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z12
@@ -2693,6 +2694,12 @@ loop112:
 	VFMADD231PD  Z16, Z13, Z9
 	VFMADD231PD  Z16, Z14, Z10
 	VFMADD231PD  Z16, Z15, Z11
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   64(R10)(AX*1)
+	PREFETCHT0   128(R10)(AX*1)
+	PREFETCHT0   192(R10)(AX*1)
 	PREFETCHT0   6144(R8)(BX*1)
 	PREFETCHT0   6144(R9)(BX*1)
 	ADDQ         $0x00000008, R8
@@ -2812,6 +2819,8 @@ loop116:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2827,7 +2836,7 @@ loop116:
 
 loop118:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z9
@@ -2845,6 +2854,11 @@ loop118:
 	VFMADD231PD  Z12, Z9, Z6
 	VFMADD231PD  Z12, Z10, Z7
 	VFMADD231PD  Z12, Z11, Z8
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   64(R10)(AX*1)
+	PREFETCHT0   128(R10)(AX*1)
 	PREFETCHT0   6144(R8)(BX*1)
 	PREFETCHT0   6144(R9)(BX*1)
 	ADDQ         $0x00000008, R8
@@ -2952,6 +2966,8 @@ loop122:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -2964,7 +2980,7 @@ loop122:
 
 loop124:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z6
@@ -2978,6 +2994,10 @@ loop124:
 	VBROADCASTSD (R9)(DX*2), Z8
 	VFMADD231PD  Z8, Z6, Z4
 	VFMADD231PD  Z8, Z7, Z5
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   64(R10)(AX*1)
 	PREFETCHT0   6144(R8)(BX*1)
 	PREFETCHT0   6144(R9)(BX*1)
 	ADDQ         $0x00000008, R8
@@ -3073,6 +3093,8 @@ loop127:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3082,7 +3104,7 @@ loop127:
 
 loop129:
 	MOVQ             (R8), AX
-	CMPQ             AX, R14
+	CMPQ             AX, Sparse_BRows+0(DI)
 	JCC              outside104
 	IMULQ            R11, AX
 	VMOVUPD.Z        (R10)(AX*1), K1, Z3
@@ -3181,6 +3203,8 @@ loop135:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3191,7 +3215,7 @@ loop135:
 
 loop137:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z4
@@ -3285,6 +3309,8 @@ loop141:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	VXORPD Z2, Z2, Z2
@@ -3294,7 +3320,7 @@ loop141:
 
 loop143:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z3
@@ -3382,6 +3408,8 @@ loop147:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	VXORPD Z1, Z1, Z1
 	XORQ   BX, BX
@@ -3390,7 +3418,7 @@ loop147:
 
 loop149:
 	MOVQ         (R8), AX
-	CMPQ         AX, R14
+	CMPQ         AX, Sparse_BRows+0(DI)
 	JCC          outside104
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Z2
@@ -3472,6 +3500,8 @@ loop152:
 	MOVQ   Sparse_Value+0(DI), R9
 	ADDQ   AX, R9
 	IMUL3Q $0x00000008, CX, DX
+	MOVQ   DX, R14
+	IMULQ  Sparse_peek+0(DI), R14
 	VXORPD Z0, Z0, Z0
 	XORQ   BX, BX
 	TESTQ  CX, CX
@@ -3479,7 +3509,7 @@ loop152:
 
 loop154:
 	MOVQ             (R8), AX
-	CMPQ             AX, R14
+	CMPQ             AX, Sparse_BRows+0(DI)
 	JCC              outside104
 	IMULQ            R11, AX
 	VMOVUPD.Z        (R10)(AX*1), K1, Z1

@@ -18,8 +18,8 @@ type Product struct {
 }
 
 // Prefetch makes Run fetch count float64s into the cache while it works,
-// starting offset after the start of s. They need not lie inside s.
-// Set the shape first.
+// starting offset after the start of s, and going down if count is negative.
+// They need not lie inside s. Set the shape first.
 func (p *Product) Prefetch(s []float64, offset, count int) {
 	const line = 64
 	p.ahead = uintptr(unsafe.Pointer(unsafe.SliceData(s))) + uintptr(8*offset)
@@ -27,9 +27,12 @@ func (p *Product) Prefetch(s []float64, offset, count int) {
 	if level == AVX2 {
 		turns = (p.Rows + 5) / 6 * ((p.Cols + 7) / 8) * p.Inner
 	}
-	p.aheadStep = line
-	if 8*count < line*turns {
-		p.aheadStep = (8*count + turns - 1) / turns
+	bytes := 8 * max(count, -count)
+	if p.aheadStep = line; bytes < line*turns {
+		p.aheadStep = (bytes + turns - 1) / turns
+	}
+	if count < 0 {
+		p.aheadStep = -p.aheadStep
 	}
 }
 

@@ -15,6 +15,7 @@ type Sparse struct {
 	BStride, InStride, CStride int
 
 	groups  int
+	peek    int // how many rows on the kernel looks in Index, to prefetch rows of B
 	outside bool
 }
 
@@ -31,11 +32,15 @@ func (p *Sparse) Run() {
 	if p.groups*p.Group != rows {
 		panic("kernel: rows do not fill their groups")
 	}
+	p.peek = 2 * p.Group
 	stored := min(len(p.Index), len(p.Value))
 	for i := 0; i < rows; i += p.Group {
 		from, to := p.Start[i], p.Start[i+1]
 		if from < 0 || to < from || to > stored || from+p.Group*(to-from) > stored {
 			panic(outOfRange)
+		}
+		if to+p.peek*(to-from) > stored {
+			p.peek = 0
 		}
 	}
 	if p.BRows < 0 {

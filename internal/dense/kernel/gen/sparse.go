@@ -12,7 +12,7 @@ var (
 	rowBytes          = reg.RDX // from a value to the one below it
 	block, xStride    = reg.R10, reg.R11
 	input, output     = reg.R12, reg.R13
-	xRows             = reg.R14
+	upcoming          = reg.R14 // from a column to that of a later group
 	consumed          = reg.RBX // bytes of the rows after the first
 )
 
@@ -24,7 +24,6 @@ func (e *emitter) sparse() {
 	e.begin("sparse", "Sparse")
 	outside, single := e.label("outside"), e.label("single")
 	e.stride("BStride", xStride)
-	e.MOVQ(e.field("BRows"), xRows)
 	e.CMPQ(e.field("Group"), imm(3))
 	e.JNE(single)
 	e.sparseGroups(3, outside)
@@ -57,6 +56,8 @@ func (e *emitter) sparseGroups(rows int, outside operand.LabelRef) {
 			e.MOVQ(e.field("Value"), value)
 			e.ADDQ(reg.RAX, value)
 			e.IMUL3Q(imm(8), left, rowBytes)
+			e.MOVQ(rowBytes, upcoming)
+			e.IMULQ(e.field("peek"), upcoming)
 			t := tile{e, rows, vectors}
 			t.accumulateSparse(outside)
 			t.finish(input, output)
@@ -72,12 +73,19 @@ func (t tile) accumulateSparse(outside operand.LabelRef) {
 	t.XORQ(consumed, consumed)
 	t.repeat(left, func() {
 		t.MOVQ(at(column), reg.RAX)
-		t.CMPQ(reg.RAX, xRows)
+		t.CMPQ(reg.RAX, t.field("BRows"))
 		t.JCC(outside)
 		t.IMULQ(xStride, reg.RAX)
 		t.loadRow(at(block).Idx(reg.RAX, 1))
 		for row := range t.rows {
 			t.addRow(row, values[row])
+		}
+		if t.rows > 1 && t.vectors > 1 {
+			t.MOVQ(at(column).Idx(upcoming, 1), reg.RAX)
+			t.IMULQ(xStride, reg.RAX)
+			for line := 0; line < t.bytes(t.vectors); line += 64 {
+				t.PREFETCHT0(at(block).Idx(reg.RAX, 1).Offset(line))
+			}
 		}
 		t.PREFETCHT0(at(column).Idx(consumed, 1).Offset(lookAhead))
 		t.PREFETCHT0(at(value).Idx(consumed, 1).Offset(lookAhead))

@@ -1,0 +1,61 @@
+package eigen
+
+import (
+	"context"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/modal"
+	"github.com/stodyn/stodyn/internal/quadratic"
+	"github.com/stodyn/stodyn/internal/realmodes"
+)
+
+// DampedModes are solutions φ·e^{λt} of a damped or gyroscopic system,
+// ascending in |λ|. A conjugate pair is listed once, with Im λ > 0; each real
+// root is listed; a rigid mode is listed as 0.
+type DampedModes struct {
+	Eigenvalues []complex128 // λ, in 1/s
+	Hz          []float64    // |λ|/2π
+	Ratios      []float64    // −Re λ/|λ|: 1 for an overdamped root, negative for an unstable one
+	Residuals   []float64    // backward errors ‖Q(λ)φ‖ / (‖Q(λ)‖‖φ‖), where Q is the dynamic stiffness
+	Shapes      *mat.CDense  // a column φ for each, of arbitrary scale and phase
+}
+
+// Damped returns the opt.Count lowest roots of (λ²M + λ(C + G) + K + iH)φ = 0,
+// or all if there are fewer. Modal damping is included, and relaxations are
+// taken at each root's own frequency |λ|. M may be singular, and K singular or,
+// in a spinning structure, indefinite.
+//
+// Rayleigh's law overdamps every high mode of a mesh, which puts thousands of
+// real roots next to −1/β. Where C is made of terms of K or M, a real root is
+// therefore listed only if it belongs to one of the lowest opt.Count elastic modes.
+func Damped(ctx context.Context, sys *dynamics.System, opt Options) (*DampedModes, error) {
+	opt, err := opt.resolve(sys)
+	if err != nil {
+		return nil, err
+	}
+	var known modal.Known
+	if wanted := quadratic.WantedModes(sys, opt.Count); wanted > 0 {
+		if known, err = realmodes.Find(ctx, sys, wanted, known, opt.Threads); err != nil {
+			return nil, err
+		}
+	}
+	roots, err := quadratic.Solve(ctx, sys, opt.Count, known, opt.Threads)
+	if err != nil {
+		return nil, err
+	}
+	return newDampedModes(roots), nil
+}
+
+func newDampedModes(roots *quadratic.Result) *DampedModes {
+	x, count := roots.Shapes, len(roots.Values)
+	out := &DampedModes{Eigenvalues: roots.Values, Residuals: roots.Residuals, Shapes: mat.NewCDense(x.Rows, count, nil)}
+	for j, value := range roots.Values {
+		out.Hz, out.Ratios = append(out.Hz, modal.Hz(value)), append(out.Ratios, modal.Ratio(value))
+		for i := range x.Rows {
+			out.Shapes.Set(i, j, complex(x.Data[i*x.Stride+j], x.Data[i*x.Stride+count+j]))
+		}
+	}
+	return out
+}

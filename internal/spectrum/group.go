@@ -18,6 +18,8 @@ const maxGroup = 6
 // m = 0..Size−1. For a single mode they are just log k and the attributes.
 type group struct {
 	Size int `json:"size"`
+	// Coupled says that the features are the matrices of decodeCoupled instead.
+	Coupled bool `json:"coupled,omitempty"`
 	// Gap is the least distance between two t, which keeps the residues bounded.
 	Gap float64 `json:"gap"`
 	// Ratio and Loss bound the damping, so that no peak can become much sharper than any seen.
@@ -46,14 +48,27 @@ func newGroup(members [][]resonance) group {
 	return g
 }
 
-func (g group) features() int { return attributes * g.Size }
-
-func (g group) encode(dst []float64, members []resonance) {
-	mean := 0.0
-	for _, r := range members {
-		mean += r[stiffness] / float64(g.Size)
+func (g group) features() int {
+	if g.Coupled {
+		return attributes * packedSize(g.Size)
 	}
-	clear(dst[:g.features()])
+	return attributes * g.Size
+}
+
+func meanOf(members []resonance, attribute int) (mean float64) {
+	for _, r := range members {
+		mean += r[attribute]
+	}
+	return mean / float64(len(members))
+}
+
+func (g group) bounded(r resonance) resonance {
+	r[ratio], r[loss] = min(max(r[ratio], g.Ratio[0]), g.Ratio[1]), min(max(r[loss], g.Loss[0]), g.Loss[1])
+	return r
+}
+
+func (g group) encode(members []resonance) []float64 {
+	dst, mean := make([]float64, g.features()), meanOf(members, stiffness)
 	for _, r := range members {
 		t, power := r[stiffness]/mean-1, 1.0
 		for m := range g.Size {
@@ -65,10 +80,14 @@ func (g group) encode(dst []float64, members []resonance) {
 		}
 	}
 	dst[0] = math.Log(mean)
+	return dst
 }
 
 // decode appends the resonances that have these features.
 func (g group) decode(dst []resonance, features []float64) []resonance {
+	if g.Coupled {
+		return g.decodeCoupled(dst, features)
+	}
 	var storage [2][maxGroup]float64
 	t, lagrange := storage[0][:g.Size], storage[1][:g.Size]
 	g.spread(t, features)
@@ -92,8 +111,7 @@ func (g group) decode(dst []resonance, features []float64) []resonance {
 				r[a] += weight * features[a*g.Size+m]
 			}
 		}
-		r[ratio], r[loss] = min(max(r[ratio], g.Ratio[0]), g.Ratio[1]), min(max(r[loss], g.Loss[0]), g.Loss[1])
-		dst = append(dst, r)
+		dst = append(dst, g.bounded(r))
 	}
 	return dst
 }

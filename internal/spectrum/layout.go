@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/stodyn/stodyn/frf"
@@ -95,7 +96,34 @@ func (p *planner) plan() (layout, [][]float64) {
 			}
 		}
 	}
+	p.freeze(chosen)
 	return layout{chosen.groups, rest}, chosen.features
+}
+
+// freeze replaces a feature by its mean, which needs no surrogate, if that adds
+// next to nothing to the error.
+func (p *planner) freeze(chosen piece) {
+	tolerance, features := min(chosen.cost/500, 1e-5), chosen.features
+	for _, g := range chosen.groups {
+		own, row := features[:g.features()], make([]float64, g.features())
+		features = features[g.features():]
+		decode := func() [][]resonance {
+			out := make([][]resonance, min(judged, len(p.table)))
+			for i := range out {
+				out[i] = g.decode(nil, gather(row, own, i))
+			}
+			return out
+		}
+		exact := decode()
+		for f, values := range own {
+			if constant(values) {
+				continue
+			}
+			if own[f] = slices.Repeat([]float64{stat.Mean(values, nil)}, len(values)); p.miss(exact, decode()) > tolerance {
+				own[f] = values
+			}
+		}
+	}
 }
 
 // near reports whether resonance j comes close enough to the next to mix with it.
@@ -103,24 +131,51 @@ func (p *planner) near(j int) bool {
 	return slices.ContainsFunc(p.table, func(run []resonance) bool { return run[j+1][stiffness] < 1.5*run[j][stiffness] })
 }
 
-// describe returns the best way to fit resonances start..end-1 together: as a
-// group, one by one through their crossings, or not at all.
+// describe returns the best way to fit resonances start..end-1 together: not at
+// all, one by one through their crossings, by sums, or by matrices. The simpler
+// is kept unless another is clearly better.
 func (p *planner) describe(start, end int) piece {
-	members := columns(p.table, start, end)
-	const negligible = 1e-9
+	const negligible, goodEnough, maxCoupled = 1e-9, 3e-4, 4
+	members, size := columns(p.table, start, end), end-start
 	if cost := p.miss(members, nil); cost < negligible {
 		return piece{cost: cost}
 	}
-	together := p.try(members, end-start)
-	if end-start == 1 {
-		return together
+	if size == 1 {
+		return p.try(members, 1)
 	}
-	together.cost *= 1.1 // to keep modes apart where it makes no difference
-	apart := p.try(relabel(members, p.screen), 1)
-	if apart.cost *= 1.05; apart.cost < together.cost {
-		return apart
+	relabelled := relabel(members, p.screen)
+	best := p.try(relabelled, 1)
+	best.cost *= 1.05
+	consider := func(option piece, handicap float64) {
+		if option.cost *= handicap; option.cost < best.cost {
+			best = option
+		}
 	}
-	return together
+	consider(p.try(members, size), 1.1)
+	if best.cost > goodEnough && size <= maxCoupled && p.veer(start, end) {
+		if rows := couple(members, relabelled, p.screen); rows != nil {
+			g := newGroup(members)
+			g.Coupled = true
+			option, predicted := p.predict(g, members, rows, nil)
+			option.cost = p.miss(members, predicted)
+			consider(option, 1.5) // its features were shaped by all the runs, which flatters it
+		}
+	}
+	return best
+}
+
+// veer reports whether each gap among resonances start..end-1 nearly closes in some run.
+func (p *planner) veer(start, end int) bool {
+	gaps := make([]float64, len(p.table))
+	for j := start + 1; j < end; j++ {
+		for i, run := range p.table {
+			gaps[i] = 1 - run[j-1][stiffness]/run[j][stiffness]
+		}
+		if slices.Min(gaps) > 0.4*slices.Max(gaps) {
+			return false
+		}
+	}
+	return true
 }
 
 func columns(table [][]resonance, start, end int) [][]resonance {
@@ -133,42 +188,46 @@ func columns(table [][]resonance, start, end int) [][]resonance {
 
 // try returns the piece that puts the members in groups of one size.
 func (p *planner) try(members [][]resonance, size int) (out piece) {
-	predicted := make([][]resonance, min(judged, len(members)))
+	var predicted [][]resonance
 	for start := 0; start < len(members[0]); start += size {
 		own := columns(members, start, start+size)
-		g := newGroup(own)
-		features := g.tabulate(own)
-		heldOut, row := p.heldOut(features), make([]float64, len(features))
-		for i := range predicted {
-			predicted[i] = g.decode(predicted[i], gather(row, heldOut, i))
+		g, rows := newGroup(own), make([][]float64, len(own))
+		for i, run := range own {
+			rows[i] = g.encode(run)
 		}
-		out = out.join(piece{groups: []group{g}, features: features})
+		var part piece
+		part, predicted = p.predict(g, own, rows, predicted)
+		out = out.join(part)
 	}
 	out.cost = p.miss(members, predicted)
 	return out
 }
 
-// tabulate returns features[f][run]. Moments that are only round-off, as those
-// of an attribute that all members share, are made zero.
-func (g group) tabulate(members [][]resonance) [][]float64 {
-	features, row := make([][]float64, g.features()), make([]float64, g.features())
-	var scale resonance
+// predict returns the piece for a group whose features are rows[run], and adds
+// the screen's prediction of its members to those of each run.
+func (p *planner) predict(g group, members [][]resonance, rows [][]float64, predicted [][]resonance) (piece, [][]resonance) {
+	scale := resonance{stiffness: 1e-3, ratio: 1e-3, loss: 1e-3}
 	for _, run := range members {
-		g.encode(row, run)
-		for f, v := range row {
-			features[f] = append(features[f], v)
-		}
 		for _, r := range run {
-			residue := math.Hypot(r[inPhase], r[quadrature])
-			scale = resonance{0, 1e-3, 1e-3, max(scale[inPhase], residue), max(scale[inPhase], residue)}
+			scale[inPhase] = max(scale[inPhase], math.Abs(r[inPhase]), math.Abs(r[quadrature]))
 		}
 	}
-	for f, values := range features {
-		if max(slices.Max(values), -slices.Min(values)) < 1e-10*scale[f/g.Size] {
-			clear(values)
+	scale[quadrature] = scale[inPhase]
+	features := make([][]float64, g.features())
+	for f := range features {
+		// What all members share leaves round-off in the features that tell them apart.
+		if features[f] = column(rows, f); floats.Norm(features[f], math.Inf(1)) < 1e-10*scale[f*attributes/len(features)] {
+			clear(features[f])
 		}
 	}
-	return features
+	if predicted == nil {
+		predicted = make([][]resonance, min(judged, len(members)))
+	}
+	heldOut, row := p.heldOut(features), make([]float64, len(features))
+	for i := range predicted {
+		predicted[i] = g.decode(predicted[i], gather(row, heldOut, i))
+	}
+	return piece{groups: []group{g}, features: features}, predicted
 }
 
 func (p *planner) heldOut(features [][]float64) [][]float64 {

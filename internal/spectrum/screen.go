@@ -17,6 +17,7 @@ import (
 type screen struct {
 	basis    [][]float64 // orthonormal over the runs
 	leverage []float64
+	kinds    []int // the size of the basis after each kind of term; the first kind is linear
 }
 
 func newScreen(x *mat.Dense) *screen {
@@ -54,6 +55,9 @@ func newScreen(x *mat.Dense) *screen {
 			}
 			for _, t := range next[first:] {
 				s.add(slices.Clone(t.values))
+			}
+			if len(next) > first {
+				s.kinds = append(s.kinds, len(s.basis))
 			}
 		}
 		terms = next

@@ -48,6 +48,12 @@ type Result struct {
 	CheckedHz []float64
 	Deviation float64
 	Warnings  []string
+
+	// Subspace and Model are what a sparse modal solution was found in, and
+	// Converged tells whether more residual vectors would leave it unchanged.
+	Subspace  *modal.Subspace
+	Model     *modal.Model
+	Converged bool
 }
 
 // Tolerance is the largest deviation from a direct solve that a modal solution may show.

@@ -40,7 +40,8 @@ func (p *problem) solveSparse(ctx context.Context) (*Result, error) {
 		transfers, err := direct(p.hz)
 		return &Result{Transfers: transfers, Method: Direct}, err
 	}
-	result := &Result{Transfers: b.transfers, Method: Modal, Modes: b.modes}
+	result := &Result{Transfers: b.transfers, Method: Modal, Modes: b.modes, Subspace: b.sub, Model: b.model}
+	result.Converged = slices.Max(b.changes) <= Tolerance
 	if p.Unchecked {
 		return result, nil
 	}

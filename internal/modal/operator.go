@@ -59,24 +59,54 @@ func (o *Operator) Apply(x blas64.General, s []complex128) (y blas64.General, gr
 		accumulate(p.factor)
 	}
 	if o.core.Rows > 0 {
-		o.modalForces(product, x)
+		spmat.Mul(product, o.sys.M, o.modalMotion(product, x), o.threads)
 		accumulate(func(s complex128) complex128 { return s })
 	}
 	return y, gross
 }
 
-// modalForces sets dst to M·V·core·VᵀM·x.
-func (o *Operator) modalForces(dst, x blas64.General) {
-	spmat.Mul(dst, o.sys.M, x, o.threads)
-	momentum, motion := dst, dense.New(o.core.Rows, x.Cols)
+// Sums returns the matrices of Q(s): K, M, and those of the others that are not zero.
+func Sums(sys *dynamics.System) (sums []dynamics.Sum) {
+	for _, p := range parts(sys) {
+		sums = append(sums, p.sum)
+	}
+	return sums
+}
+
+// Split returns a block for each of Sums, such that Apply(x, s) is the sum of their products.
+func (o *Operator) Split(x blas64.General, s []complex128) (blocks []blas64.General) {
+	accumulate := func(dst, from blas64.General, of func(complex128) complex128) {
+		for j := range s {
+			f, k := of(s[j]), len(s)+j
+			for i := range dst.Rows {
+				to := dense.Row(dst, i)
+				z := f * complex(at(from, i, j), at(from, i, k))
+				to[j], to[k] = to[j]+real(z), to[k]+imag(z)
+			}
+		}
+	}
+	for i, p := range parts(o.sys) {
+		blocks = append(blocks, dense.New(x.Rows, x.Cols))
+		accumulate(blocks[i], x, p.factor)
+	}
+	if o.core.Rows > 0 {
+		accumulate(blocks[1], o.modalMotion(dense.New(x.Rows, x.Cols), x), func(s complex128) complex128 { return s })
+	}
+	return blocks
+}
+
+// modalMotion returns V·core·VᵀM·x, which M turns into the forces of modal damping.
+func (o *Operator) modalMotion(work, x blas64.General) blas64.General {
+	spmat.Mul(work, o.sys.M, x, o.threads)
+	momentum, motion := work, dense.New(o.core.Rows, x.Cols)
 	if o.sub != nil {
-		momentum = o.sub.restrict(dst)
+		momentum = o.sub.restrict(work)
 	}
 	dense.Gemm(blas.NoTrans, blas.NoTrans, 1, o.core, momentum, 0, motion)
 	if o.sub != nil {
 		motion = o.sub.Lift(motion)
 	}
-	spmat.Mul(dst, o.sys.M, motion, o.threads)
+	return motion
 }
 
 // part is a matrix of Q(s), with its coefficient.

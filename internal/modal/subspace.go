@@ -25,6 +25,7 @@ type Known struct {
 
 	Symbolic *ldl.Symbolic
 	Factor   *ldl.Factor // of K + σM, with σ no larger than the modes of interest
+	Shift    float64     // that σ
 }
 
 // Analysis returns the known analysis if it covers the system, or a new one.
@@ -60,14 +61,19 @@ func Diagonal(sum dynamics.Sum, n int) []float64 {
 func SignedDiagonal(sum dynamics.Sum, n int) []float64 {
 	out := make([]float64, n)
 	for _, t := range sum {
-		a := t.Matrix.RawMatrix()
-		for i := range n {
-			if p, ok := slices.BinarySearch(a.Ind[a.Indptr[i]:a.Indptr[i+1]], i); ok {
-				out[i] += t.Scale * a.Data[a.Indptr[i]+p]
-			}
-		}
+		AddDiagonal(out, t)
 	}
 	return out
+}
+
+// AddDiagonal adds the diagonal of a term to dst.
+func AddDiagonal(dst []float64, t dynamics.Term) {
+	a := t.Matrix.RawMatrix()
+	for i := range dst {
+		if p, ok := slices.BinarySearch(a.Ind[a.Indptr[i]:a.Indptr[i+1]], i); ok {
+			dst[i] += t.Scale * a.Data[a.Indptr[i]+p]
+		}
+	}
 }
 
 // Transposed returns a copy of aᵀ.

@@ -102,7 +102,7 @@ func (s *search) modes(count, counted int) *Modes {
 	dense.Copy(shapes, s.columns(s.v, 0, count))
 	modes := s.finish(shapes)
 	if modes.Counted = counted; modes.Values[0] > s.sigma {
-		modes.Factor = s.factor
+		modes.Factor, modes.Shift = s.factor, s.sigma
 	}
 	return modes
 }

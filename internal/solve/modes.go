@@ -2,10 +2,11 @@ package solve
 
 import (
 	"context"
-	"errors"
 	"math"
+	"slices"
 
 	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/modal"
 	"github.com/stodyn/stodyn/internal/quadratic"
@@ -21,54 +22,74 @@ type found struct {
 
 // modeCount returns how many modes to find. Tracking needs spare ones, since modes cross.
 func (r Request) modeCount() int {
-	if r.Tracked {
+	if r.Tracked && r.Modes > 0 {
 		return r.Modes + max(3, r.Modes/3)
 	}
 	return r.Modes
 }
 
-var errUnstable = errors.New("the stiffness is not positive, so the structure is unstable")
-
-// modes returns at least the modes that were requested, and leaves the undamped ones in known.
-func (w *Worker) modes(ctx context.Context, sys *dynamics.System, known *modal.Known) (out found, err error) {
+// modes returns at least the modes that were requested. It leaves in known the
+// undamped ones, and no fewer of them than least.
+func (w *Worker) modes(ctx context.Context, sys *dynamics.System, least int, known *modal.Known) (out found, err error) {
 	count := w.engine.request.modeCount()
 	undamped := count
 	if sys.Damped() {
 		undamped = quadratic.WantedModes(sys, count)
 	}
-	if undamped > 0 {
-		if *known, err = realmodes.Find(ctx, sys, undamped, *known, w.threads); err != nil {
+	if undamped = max(undamped, least); undamped > 0 {
+		modes, err := realmodes.Solve(ctx, sys, undamped, known.Symbolic, w.factor, w.threads)
+		if err != nil {
+			return out, err
+		}
+		*known = modes.Known
+	}
+	var roots *quadratic.Result
+	if sys.Damped() {
+		if roots, err = quadratic.Solve(ctx, sys, count, *known, w.threads); err != nil {
 			return out, err
 		}
 	}
-	if sys.Damped() {
-		out, err = w.dampedModes(ctx, sys, count, *known)
-	} else {
-		out.Shapes = known.Shapes
-		for _, value := range known.Values {
-			if value < 0 {
-				return out, errUnstable
-			}
-			out.Hz = append(out.Hz, math.Sqrt(value)/(2*math.Pi))
-		}
-	}
-	if err == nil && len(out.Hz) < w.engine.request.Modes {
+	if out, err = newFound(*known, roots, count); err == nil && len(out.Hz) < w.engine.request.Modes {
 		err = fault.Input("%d modes are asked for, and the model has only %d", w.engine.request.Modes, len(out.Hz))
 	}
 	return out, err
 }
 
-func (w *Worker) dampedModes(ctx context.Context, sys *dynamics.System, count int, known modal.Known) (out found, err error) {
-	roots, err := quadratic.Solve(ctx, sys, count, known, w.threads)
-	if err != nil {
-		return out, err
+// newFound takes the damped roots if there are any, and otherwise up to count undamped modes.
+func newFound(undamped modal.Known, roots *quadratic.Result, count int) (out found, err error) {
+	if roots == nil {
+		if undamped.Values[0] < 0 {
+			return out, realmodes.ErrUnstable
+		}
+		count = min(count, len(undamped.Values))
+		out.Shapes = dense.View(undamped.Shapes, 0, 0, undamped.Shapes.Rows, count)
+		for _, value := range undamped.Values[:count] {
+			out.Hz = append(out.Hz, math.Sqrt(value)/(2*math.Pi))
+		}
+		return out, nil
 	}
 	out.Shapes = roots.Shapes
 	for _, value := range roots.Values {
 		if imag(value) == 0 && real(value) > 0 {
-			return out, errUnstable
+			return out, realmodes.ErrUnstable
 		}
 		out.Hz, out.ratios = append(out.Hz, modal.Hz(value)), append(out.ratios, modal.Ratio(value))
 	}
 	return out, nil
+}
+
+// setModes gives the result the modes that were requested, in their order.
+func (r *Result) setModes(request Request, modes found, nominal track.Modes, mass dynamics.Sum, threads int) {
+	count := request.Modes
+	r.Hz, r.Ratios = slices.Clone(modes.Hz[:count]), slices.Clone(modes.ratios[:min(count, len(modes.ratios))])
+	if !request.Tracked {
+		return
+	}
+	matching := track.Match(nominal, modes.Modes, count, mass, threads)
+	for i, j := range matching.Order {
+		if r.Hz[i] = modes.Hz[j]; r.Ratios != nil {
+			r.Ratios[i] = modes.ratios[j]
+		}
+	}
+	r.Warnings = append(r.Warnings, matching.Warnings()...)
 }

@@ -3,11 +3,13 @@ package solve
 import (
 	"context"
 	"errors"
+	"math"
 	"slices"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/internal/harmonic"
+	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
 )
 
@@ -19,6 +21,7 @@ type plan struct {
 	forces, responses []string
 	outputs           []output
 	trusted           bool // the nominal modal solution passed its check, so samples skip theirs
+	modes             int  // how many nominal modes of a large system lie below the harmonic.Cutoff
 }
 
 // output says which force and response of a plan make an FRF of the request.
@@ -57,15 +60,11 @@ func locate(sys *dynamics.System, names []string) (points []dynamics.Point, err 
 }
 
 func (w *Worker) harmonic(ctx context.Context, sys *dynamics.System, p plan, known modal.Known) (*harmonic.Result, error) {
-	forces, err := locate(sys, p.forces)
+	ports, err := p.ports(sys)
 	if err != nil {
 		return nil, err
 	}
-	responses, err := locate(sys, p.responses)
-	if err != nil {
-		return nil, err
-	}
-	return harmonic.Solve(ctx, sys, forces, responses, p.hz,
+	return harmonic.Solve(ctx, sys, ports.Forces, ports.Responses, p.hz,
 		harmonic.Options{Method: string(p.method), Threads: w.threads, Known: known, Unchecked: p.trusted, WantPoles: true})
 }
 
@@ -83,16 +82,38 @@ func (w *Worker) rehearse(ctx context.Context, sys *dynamics.System, known modal
 		w.engine.warnings = append(w.engine.warnings, result.Warnings...)
 		if w.engine.symbolic != nil {
 			p.method, p.trusted = frf.Method(result.Method), len(result.Warnings) == 0
+			p.modes = w.countModes(ctx, sys, p.hz, known)
 		}
 	}
-	return nil
+	return ctx.Err()
+}
+
+// countModes returns how many modes a sweep needs, and at least one. It only
+// sizes the work ahead, so a count that fails is taken as too many.
+func (w *Worker) countModes(ctx context.Context, sys *dynamics.System, hz []float64, known modal.Known) int {
+	cutoff := math.Pow(2*math.Pi*harmonic.Cutoff(hz), 2)
+	count, _ := slices.BinarySearch(known.Values, cutoff)
+	if count == len(known.Values) {
+		var err error
+		if count, err = w.engine.symbolic.Inertia(ctx, slices.Concat(sys.K, sys.M.Scaled(-cutoff)), w.threads); err != nil {
+			return limit.Modes
+		}
+	}
+	return max(count, 1)
+}
+
+// band returns how many nominal modes the FRFs superpose.
+func (e *Engine) band() (modes int) {
+	for _, p := range e.plans {
+		if p.method == frf.Modal {
+			modes = max(modes, p.modes)
+		}
+	}
+	return modes
 }
 
 // respond adds the FRFs to a result.
 func (w *Worker) respond(ctx context.Context, sys *dynamics.System, known modal.Known, result *Result) error {
-	if len(w.engine.plans) > 0 {
-		result.FRFs = make([]Response, len(w.engine.request.FRFs))
-	}
 	for _, p := range w.engine.plans {
 		solved, err := w.harmonic(ctx, sys, p, known)
 		if err != nil {
@@ -101,10 +122,18 @@ func (w *Worker) respond(ctx context.Context, sys *dynamics.System, known modal.
 		if len(solved.Warnings) > 0 {
 			result.Warnings = append(result.Warnings, "a modal FRF is less accurate than a direct one would be; use the direct method")
 		}
-		for _, o := range p.outputs {
-			t := solved.Transfers[o.response*len(p.forces)+o.force]
-			result.FRFs[o.frf] = Response{t.Values, (*frf.Poles)(t.Poles)}
-		}
+		result.setResponses(w.engine.request, p, solved)
 	}
 	return nil
+}
+
+// setResponses gives the result the FRFs of one plan.
+func (r *Result) setResponses(request Request, p plan, solved *harmonic.Result) {
+	if r.FRFs == nil {
+		r.FRFs = make([]Response, len(request.FRFs))
+	}
+	for _, o := range p.outputs {
+		t := solved.Transfers[o.response*len(p.forces)+o.force]
+		r.FRFs[o.frf] = Response{t.Values, (*frf.Poles)(t.Poles)}
+	}
 }

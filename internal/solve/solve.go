@@ -5,13 +5,15 @@ package solve
 import (
 	"context"
 	"fmt"
-	"slices"
+
+	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/internal/ldl"
 	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
+	"github.com/stodyn/stodyn/internal/reanalysis"
 	"github.com/stodyn/stodyn/internal/track"
 )
 
@@ -51,10 +53,17 @@ type Response struct {
 type Result struct {
 	Hz, Ratios []float64 // Ratios is nil if the system is undamped
 	FRFs       []Response
-	Method     string   // full, corrected or reduced
-	Estimate   float64  // of the relative error in the frequencies, if Method is not full
+	Method     string   // Full, Corrected or Reduced
+	Estimate   float64  // bound on the relative error of the frequencies, or else of the FRFs; 0 if Method is Full
 	Warnings   []string // worded alike in every sample, so that they can be counted
 }
+
+// The ways in which a sample is solved.
+const (
+	Full      = "full"      // from scratch
+	Corrected = "corrected" // in the shared basis, extended for this sample
+	Reduced   = "reduced"   // in the shared basis
+)
 
 // Engine holds what the samples share. It is safe for concurrent use.
 type Engine struct {
@@ -62,15 +71,19 @@ type Engine struct {
 	request  Request
 	size     int
 	symbolic *ldl.Symbolic // nil for a small system
-	nominal  track.Modes   // only if the modes are tracked
+	nominal  track.Modes
 	plans    []plan
 	warnings []string
+
+	basis         *reanalysis.Basis // nil if every sample is solved in full
+	reducedShapes blas64.General    // those of nominal in the basis, if the modes are tracked
 }
 
 // smallSize is the number of DOFs up to which dense methods are used.
 const smallSize = 100
 
-// New solves the nominal system, which checks the request.
+// New solves the nominal system, which checks the request, and trains the basis
+// that the samples share.
 func New(ctx context.Context, family Family, request Request) (*Engine, error) {
 	e := &Engine{family: family, request: request}
 	w := e.NewWorker(request.Threads)
@@ -90,18 +103,29 @@ func New(ctx context.Context, family Family, request Request) (*Engine, error) {
 		}
 	}
 	known := modal.Known{Symbolic: e.symbolic}
-	if request.Modes > 0 && (request.Tracked || e.symbolic == nil) {
-		nominal, err := w.modes(ctx, sys, &known)
+	if request.Modes > 0 {
+		least := 0
+		if problem, worthTrying := e.problem(); worthTrying {
+			least = problem.NominalModes()
+		}
+		nominal, err := w.modes(ctx, sys, least, &known)
 		if err != nil {
 			return nil, err
 		}
 		e.nominal = nominal.Modes
 	}
-	return e, w.rehearse(ctx, sys, known)
+	if err := w.rehearse(ctx, sys, known); err != nil {
+		return nil, err
+	}
+	return e, w.train(ctx, known)
 }
 
 // Warnings returns those about the nominal system.
 func (e *Engine) Warnings() []string { return e.warnings }
+
+// Nominal returns the nominal system's modes, with any spare ones for tracking.
+// The shapes are complex if it is damped. The caller must not change them.
+func (e *Engine) Nominal() track.Modes { return e.nominal }
 
 // MaxWorkers returns how many workers fit in memory, and at least one.
 func (e *Engine) MaxWorkers() int {
@@ -113,7 +137,10 @@ func (e *Engine) MaxWorkers() int {
 	if len(e.plans) > 0 {
 		factors = 5 // a complex one too
 	}
-	vectors := int64(6*e.request.Modes + 100)
+	vectors := int64(8*max(e.request.Modes, e.band()) + 120)
+	if e.basis != nil {
+		vectors += 250 // for corrections
+	}
 	return int(min(max(limit.FreeMemory()/(factors*e.symbolic.Bytes()+8*vectors*int64(e.size)), 1), most))
 }
 
@@ -122,51 +149,52 @@ type Worker struct {
 	engine   *Engine
 	threads  int
 	assemble Assembler
+	factor   *ldl.Factor // memory for the next full solve
+	solver   *reanalysis.Solver
 }
 
 // NewWorker returns a worker that may use so many goroutines.
 func (e *Engine) NewWorker(threads int) *Worker {
 	threads = max(threads, 1)
-	return &Worker{e, threads, e.family.NewAssembler(threads)}
+	return &Worker{engine: e, threads: threads, assemble: e.family.NewAssembler(threads), factor: new(ldl.Factor)}
 }
 
 // Solve solves the sample with inputs x.
 func (w *Worker) Solve(ctx context.Context, x []float64) (*Result, error) {
-	sys, err := w.assemble(ctx, x)
+	sample, err := w.sample(ctx, x)
 	if err != nil {
 		return nil, err
 	}
-	if err := modal.Check(sys); err != nil {
-		return nil, err
+	if w.engine.basis != nil {
+		// Whatever stops reanalysis, the full solve gets past it or names it.
+		if result, err := w.reanalyse(ctx, sample); err == nil || ctx.Err() != nil {
+			return result, err
+		}
 	}
-	if sys.Size() != w.engine.size {
-		return nil, fmt.Errorf("the sample has %d DOFs, and the nominal model %d", sys.Size(), w.engine.size)
-	}
-	return w.full(ctx, sys)
+	return w.full(ctx, sample.System)
+}
+
+func sizeError(sample, nominal int) error {
+	return fmt.Errorf("the sample has %d DOFs, and the nominal model %d", sample, nominal)
 }
 
 // full solves a system from scratch.
 func (w *Worker) full(ctx context.Context, sys *dynamics.System) (*Result, error) {
-	result, known := &Result{Method: "full"}, modal.Known{Symbolic: w.engine.symbolic}
-	if count := w.engine.request.Modes; count > 0 {
-		found, err := w.modes(ctx, sys, &known)
+	if err := modal.Check(sys); err != nil {
+		return nil, err
+	}
+	e := w.engine
+	result, known := &Result{Method: Full}, modal.Known{Symbolic: e.symbolic}
+	if e.request.Modes > 0 {
+		least := e.band()
+		if least > 0 {
+			least += 2 + least/8 // most likely past the band, so that the FRFs need no second search
+		}
+		modes, err := w.modes(ctx, sys, least, &known)
 		if err != nil {
 			return nil, err
 		}
-		result.Hz, result.Ratios = slices.Clone(found.Hz[:count]), slices.Clone(found.ratios[:min(count, len(found.ratios))])
-		if w.engine.request.Tracked {
-			result.reorder(track.Match(w.engine.nominal, found.Modes, count, sys.M, w.threads), found.Hz, found.ratios)
-		}
+		result.setModes(e.request, modes, e.nominal, sys.M, w.threads)
 	}
 	return result, w.respond(ctx, sys, known, result)
-}
-
-// reorder takes the result's modes from those found, in their tracked order.
-func (r *Result) reorder(matching track.Matching, hz, ratios []float64) {
-	for i, j := range matching.Order {
-		if r.Hz[i] = hz[j]; ratios != nil {
-			r.Ratios[i] = ratios[j]
-		}
-	}
-	r.Warnings = append(r.Warnings, matching.Warnings()...)
 }

@@ -1,0 +1,10 @@
+// Package reanalysis solves systems that differ little from a nominal one, by
+// projecting them on a shared basis.
+//
+// The basis V is orthonormal in the nominal A = K + σM, whose factor is kept. It
+// starts from the nominal modes and static responses, and is trained on fixed
+// points. A sample's reduced solution leaves a residual force r on the full model.
+// The energy rᵀA⁻¹r bounds its error, and where that is too large A⁻¹r extends the
+// basis for that sample alone. Nothing is learnt from one sample for the next, so a
+// result does not depend on the order of the samples.
+package reanalysis

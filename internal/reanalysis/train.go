@@ -1,0 +1,225 @@
+package reanalysis
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/modal"
+)
+
+// trainer grows a basis by the corrections that training points need, and
+// compresses it to the directions that their solutions use most.
+type trainer struct {
+	*Solver
+	head   int // leading vectors that are never compressed away
+	target int // the most vectors that pay for themselves
+	points int // the most training points that do
+	// usage is Σyyᵀ over the solutions y so far, each divided by the error allowed in it.
+	usage     blas64.General
+	corrected bool // the last point was
+}
+
+const (
+	// quietPoints in a row that need no correction end the training.
+	quietPoints = 6
+	// A direction is kept if its usage is above this, since leaving it out would
+	// spend that much of some allowance.
+	worthwhile = 0.05
+)
+
+func (b *Basis) newTrainer(ctx context.Context, nominal Sample, modes modal.Known, threads int) (*trainer, error) {
+	t := &trainer{head: len(modes.Values)}
+	for _, ports := range nominal.Ports {
+		points, _ := ports.distinct()
+		t.head += len(points)
+	}
+	parts := partsOf(nominal.System)
+	t.target, t.points = b.budget(nominal.System.Size(), t.head, parts)
+	if t.target < t.head+4 {
+		return nil, ErrUnsuited
+	}
+	if err := b.start(ctx, nominal.System, modes, t.target+max(t.target/2, panel), threads); err != nil {
+		return nil, err
+	}
+	t.Solver = b.NewSolver(threads)
+	if err := t.begin(nominal); err != nil {
+		return nil, err
+	}
+	for _, ports := range nominal.Ports {
+		points, _ := ports.distinct()
+		for _, point := range points {
+			t.examine([]*probe{{load: point, allowed: 1e-100}})
+		}
+	}
+	t.adopt(identity(t.extra.Cols))
+	t.head = b.vectors.Cols
+	// With fixed parts a larger basis costs next to nothing, and a correction much.
+	if t.strictness = 2; !slices.ContainsFunc(parts, func(p part) bool { return !p.fixed }) {
+		t.strictness = 10
+	}
+	return t, nil
+}
+
+// budget returns the size of basis at which a sample costs a fair part of a full
+// solve, from rough operation counts, and how many points to train on.
+func (b *Basis) budget(n, head int, parts []part) (size, points int) {
+	const slowness = 4 // of sparse products, solves and small eigenproblems, against matrix products
+	wanted := float64(max(b.problem.Modes, b.problem.Band, 4))
+	entries, varying, projections := 0.0, 0.0, 0.0
+	for _, p := range parts {
+		if entries += float64(p.matrix.NNZ()); !p.fixed {
+			varying, projections = varying+float64(p.matrix.NNZ()), projections+1
+		}
+	}
+	steps := 5*wanted + 40
+	full := 2*b.symbolic.Flops() + slowness*steps*(4*float64(b.symbolic.Entries())+entries+8*float64(n)*steps)
+	cost := func(m float64) float64 {
+		return slowness*(2*varying*m+20*m*m*m) + projections*float64(n)*m*m
+	}
+	most, points := head+int(10*wanted), 24
+	if varying == 0 {
+		most, points = head+int(16*wanted), 48
+	}
+	for size < min(most, n/4) && cost(float64(size+1)) < full/3 {
+		size++
+	}
+	return size, points
+}
+
+func identity(n int) blas64.General {
+	out := dense.New(n, n)
+	for i := range n {
+		out.Data[i*out.Stride+i] = 1
+	}
+	return out
+}
+
+func (t *trainer) train(ctx context.Context, source Source) error {
+	if solved, err := t.learn(ctx, t.sample); err != nil || !solved {
+		return cmp.Or(err, ErrUnsuited)
+	}
+	tried, failed := 0, 0
+	for i, quiet := 0, 0; i < source.Points && tried < t.points && quiet < quietPoints; i++ {
+		sample, err := source.Training(i)
+		if err != nil {
+			continue
+		}
+		solved, err := t.learn(ctx, sample)
+		if err != nil {
+			return err
+		}
+		if tried, quiet = tried+1, quiet+1; !solved {
+			failed++
+		}
+		if !solved || t.corrected {
+			quiet = 0
+		}
+		if tried >= quietPoints && 3*failed > 2*tried {
+			return ErrUnsuited
+		}
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	return t.finish(source)
+}
+
+// learn solves a sample, and keeps what its solution needs beyond the basis.
+func (t *trainer) learn(ctx context.Context, sample Sample) (solved bool, err error) {
+	if t.begin(sample) != nil {
+		return false, ctx.Err()
+	}
+	solution, failure := t.refine(ctx)
+	if t.corrected = t.extra.Cols > 0; solution == nil {
+		return false, ctx.Err()
+	}
+	used := dense.New(len(solution.probes), t.size())
+	for j, p := range solution.probes {
+		dense.Axpy(1/math.Sqrt(p.allowed), p.motions[0], dense.Row(used, j)[:len(p.motions[0])])
+	}
+	t.usage = padded(t.usage, t.size(), t.size())
+	dense.Gemm(blas.Trans, blas.NoTrans, 1, used, used, 1, t.usage)
+	room := t.basis.vectors.Stride
+	t.adopt(t.mostUsed(t.base.Cols, room-t.base.Cols))
+	if t.base.Cols > t.target+(room-t.target)/2 {
+		t.compress()
+	}
+	return failure == nil, nil
+}
+
+// mostUsed returns the worthwhile combinations of the vectors from first on, at most so many.
+func (t *trainer) mostUsed(first, most int) blas64.General {
+	count := t.size() - first
+	if count == 0 {
+		return blas64.General{}
+	}
+	mix, _ := dominant(padded(dense.View(t.usage, first, first, count, count), count, count), worthwhile, most)
+	mix.Rows = count
+	return mix
+}
+
+// adopt moves some combinations of the corrections into the basis, and drops the rest.
+func (t *trainer) adopt(mix blas64.General) {
+	old := t.base.Cols
+	if t.base = widened(t.base, old+mix.Cols); mix.Cols > 0 {
+		dense.Combine(columns(t.base, old, mix.Cols), 1, t.extra, mix, 0, t.threads)
+	}
+	t.rebase(old, mix)
+}
+
+// compress cuts the basis down to its target.
+func (t *trainer) compress() {
+	mix := t.mostUsed(t.head, t.target-t.head)
+	if mix.Cols > 0 {
+		dense.Transform(columns(t.base, t.head, mix.Rows), mix, t.threads)
+	}
+	t.base = widened(t.base, t.head+mix.Cols)
+	t.rebase(t.head, mix)
+}
+
+// rebase follows a change of the vectors from first on into their combinations mix.
+func (t *trainer) rebase(first int, mix blas64.General) {
+	turn := padded(identity(first), first+mix.Rows, first+mix.Cols)
+	if mix.Cols > 0 {
+		dense.Copy(dense.View(turn, first, first, mix.Rows, mix.Cols), mix)
+	}
+	congruent := func(a blas64.General) blas64.General {
+		return product(blas.Trans, turn, product(blas.NoTrans, padded(a, turn.Rows, turn.Rows), turn))
+	}
+	t.usage, t.extra.Cols = congruent(t.usage), 0
+	for i := range t.parts {
+		t.parts[i].projected = congruent(t.parts[i].projected)
+	}
+	t.publish()
+}
+
+// publish makes the base and its fixed projections those of the Basis.
+func (t *trainer) publish() {
+	t.basis.vectors, t.basis.projections = t.base, map[*sparse.CSR]blas64.General{}
+	for _, p := range t.parts {
+		if p.fixed {
+			t.basis.projections[p.matrix] = p.projected
+		}
+	}
+}
+
+// finish compresses the basis into memory of its own, and prepares the fixed parts.
+func (t *trainer) finish(source Source) error {
+	nominal, err := source.Nominal()
+	if err != nil {
+		return err
+	}
+	t.load(t.basis.vectors, nominal.System, t.basis.projections)
+	t.compress()
+	t.base = padded(t.base, t.base.Rows, t.base.Cols)
+	t.publish()
+	t.basis.affine, t.basis.trained = t.newAffine(), true
+	return nil
+}

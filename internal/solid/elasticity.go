@@ -72,10 +72,10 @@ func (d *Elasticity) turned(t [6][6]float64) (out Elasticity) {
 	return out
 }
 
-// Plus returns d + f·other.
-func (d Elasticity) Plus(f float64, other Elasticity) Elasticity {
+// Scaled returns f·d.
+func (d Elasticity) Scaled(f float64) Elasticity {
 	for i := range 36 {
-		d[i/6][i%6] += f * other[i/6][i%6]
+		d[i/6][i%6] *= f
 	}
 	return d
 }

@@ -23,18 +23,7 @@ type Element struct {
 	laws      []Elasticity   // at each point
 	stresses  [][6]float64
 
-	jacobians, weighted, b, db, scalar, volume buffer
-}
-
-// buffer is reusable room for a matrix.
-type buffer []float64
-
-// matrix returns a matrix whose entries are left as they were.
-func (b *buffer) matrix(rows, cols int) blas64.General {
-	if len(*b) < rows*cols {
-		*b = make([]float64, rows*cols)
-	}
-	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: (*b)[:rows*cols]}
+	jacobians, weighted, b, db, scalar, volume dense.Buffer
 }
 
 // Place makes e an element whose node a lies at x[3a:3a+3]. It keeps x. With
@@ -73,7 +62,7 @@ func (e *Element) Place(kind *Kind, x []float64, rubber bool) error {
 
 // jacobiansAt returns ∂xⱼ/∂ξᵢ at 9q+3i+j.
 func (e *Element) jacobiansAt(t *table) []float64 {
-	j := e.jacobians.matrix(t.derivatives.Rows, 3)
+	j := e.jacobians.Matrix(t.derivatives.Rows, 3)
 	dense.Gemm(blas.NoTrans, blas.NoTrans, 1, t.derivatives, e.x, 0, j)
 	return j.Data
 }

@@ -75,3 +75,13 @@ func (f Face) Nearest(x r3.Vec) (at [2]float64) {
 	}
 	return at
 }
+
+// AtNode returns the point at one of the face's nodes.
+func (f Face) AtNode(a int) FacePoint {
+	corners := [][2]float64{{-1, -1}, {1, -1}, {1, 1}, {-1, 1}}
+	if Corners(len(f)) == 3 {
+		corners = [][2]float64{{0, 0}, {1, 0}, {0, 1}}
+	}
+	from, to := corners[a%len(corners)], corners[(a+a/len(corners))%len(corners)]
+	return f.At([2]float64{(from[0] + to[0]) / 2, (from[1] + to[1]) / 2})
+}

@@ -61,13 +61,12 @@ func (e *Element) tangent(k blas64.General, force []float64, b blas64.General) {
 	}
 }
 
-// Rubber is Finite for Ogden's law, with its distortional part times shear and
-// its volumetric part times bulk. The volume ratio is projected on a constant
-// or linear field, as in a mixed element with that pressure, so it does not lock.
-func (e *Element) Rubber(k blas64.General, force []float64, law Ogden, shear, bulk float64, u []float64) error {
+// Rubber is Finite for Ogden's law, with its distortional part times shear. The
+// volume ratio is projected on a constant or linear field, as in a mixed element
+// with that pressure, so it does not lock.
+func (e *Element) Rubber(k blas64.General, force []float64, law Ogden, shear float64, u []float64) error {
 	points, n := len(e.weights), k.Cols
-	b := e.b.matrix(6*points, n)
-	clear(b.Data)
+	b := e.b.Zeros(6*points, n)
 	var states [27]stretch
 	basis := e.pressureBasis()
 	var ratio, pressure [4]float64 // in the basis
@@ -86,12 +85,11 @@ func (e *Element) Rubber(k blas64.General, force []float64, law Ogden, shear, bu
 	for q, w := range e.weights {
 		slope, curvature := law.volumetric(dense.Dot(basis[q][:], ratio[:]))
 		for i, phi := range basis[q] {
-			pressure[i] += bulk * w * phi * slope
-			dense.Axpy(bulk*w*phi*curvature, basis[q][:], stiffness[i][:])
+			pressure[i] += w * phi * slope
+			dense.Axpy(w*phi*curvature, basis[q][:], stiffness[i][:])
 		}
 	}
-	both := e.volume.matrix(8, n) // the variation of ratio, and stiffness times that
-	clear(both.Data)
+	both := e.volume.Zeros(8, n) // the variation of ratio, and stiffness times that
 	for q, w := range e.weights {
 		var volumeRate [6]float64
 		e.stresses[q], e.laws[q], volumeRate = law.respond(&states[q], shear, dense.Dot(basis[q][:], pressure[:]))

@@ -21,8 +21,7 @@ func (e *Element) Stiffness(k blas64.General, d *Elasticity) {
 // as λP + μPᵀ + μ·trace(P)·I.
 func (e *Element) isotropic(k blas64.General, lambda, mu float64) {
 	n := k.Cols
-	weighted := e.weighted.matrix(len(e.weights), n)
-	clear(weighted.Data)
+	weighted := e.weighted.Zeros(len(e.weights), n)
 	for q, w := range e.weights {
 		dense.Axpy(w, dense.Row(e.gradients, q), dense.Row(weighted, q))
 	}
@@ -49,8 +48,7 @@ func (e *Element) uniform(d *Elasticity) {
 
 // integrate sets k to Σ w·Bᵀ·D·B, with each point's own law.
 func (e *Element) integrate(k, b blas64.General) {
-	db := e.db.matrix(b.Rows, b.Cols)
-	clear(db.Data)
+	db := e.db.Zeros(b.Rows, b.Cols)
 	for q, w := range e.weights {
 		for i := range 6 {
 			for j, v := range e.laws[q][i] {
@@ -89,8 +87,7 @@ func (e *Element) strainOperator(d *Elasticity) blas64.General {
 	if e.kind.enhancement == incompatibleModes {
 		extra = 9
 	}
-	b := e.b.matrix(6*len(e.weights), n+extra)
-	clear(b.Data)
+	b := e.b.Zeros(6*len(e.weights), n+extra)
 	for q := range e.weights {
 		addStrainRows(b, q, 0, dense.Row(e.gradients, q), &identity)
 	}
@@ -106,7 +103,7 @@ func (e *Element) strainOperator(d *Elasticity) blas64.General {
 
 // averageDilatation replaces each point's volume strain with the element's mean.
 func (e *Element) averageDilatation(b blas64.General) {
-	mean, volume := e.volume.matrix(1, b.Cols).Data, 0.0
+	mean, volume := e.volume.Matrix(1, b.Cols).Data, 0.0
 	clear(mean)
 	for q, w := range e.weights {
 		dense.Axpy(w, dense.Row(e.gradients, q), mean)
@@ -136,7 +133,7 @@ func (e *Element) condenseBubbles(b blas64.General, d *Elasticity) {
 		addStrainRows(b, q, n, g[:], &identity)
 	}
 	e.uniform(d)
-	k := e.volume.matrix(n+bubbles, n+bubbles)
+	k := e.volume.Matrix(n+bubbles, n+bubbles)
 	e.integrate(k, b)
 	inner, coupling := dense.View(k, n, n, bubbles, bubbles), dense.View(k, n, 0, bubbles, n)
 	if dense.Cholesky(inner) {
@@ -165,7 +162,7 @@ func strainAt(b blas64.General, q int, u []float64) (strain [6]float64) {
 // addGeometric adds Σ w·∇Nₐ·S·∇N_b to each direction of k.
 func (e *Element) addGeometric(k blas64.General) {
 	n, rows := e.kind.Nodes, 3*len(e.weights)
-	both := e.weighted.matrix(2*rows, n)
+	both := e.weighted.Matrix(2*rows, n)
 	for q, w := range e.weights {
 		s, g := &e.stresses[q], dense.Row(e.gradients, q)
 		plain, stressed := both.Data[3*q*n:], both.Data[(rows+3*q)*n:]
@@ -175,7 +172,7 @@ func (e *Element) addGeometric(k blas64.General) {
 			stressed[a], stressed[n+a], stressed[2*n+a] = s[0]*x+s[3]*y+s[4]*z, s[3]*x+s[1]*y+s[5]*z, s[4]*x+s[5]*y+s[2]*z
 		}
 	}
-	scalar := e.scalar.matrix(n, n)
+	scalar := e.scalar.Matrix(n, n)
 	dense.Gemm(blas.Trans, blas.NoTrans, 1, dense.View(both, 0, 0, rows, n), dense.View(both, rows, 0, rows, n), 0, scalar)
 	AddKronecker(k, 1, scalar.Data, &[3][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}})
 }

@@ -1,0 +1,159 @@
+package fem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+
+	"github.com/james-bowman/sparse"
+	"gonum.org/v1/gonum/blas/blas64"
+
+	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/parallel"
+	"github.com/stodyn/stodyn/internal/solid"
+)
+
+// matrices are those of one group; nil where it has none.
+type matrices struct {
+	k, m, c, g *sparse.CSR
+	relaxing   *sparse.CSR // the instantaneous stiffness less the long-term one
+}
+
+func (g *group) allocate(s *sample) *matrices {
+	when := func(needed bool, p *pattern) *sparse.CSR {
+		if !needed {
+			return nil
+		}
+		return p.matrix()
+	}
+	coriolis := s.preload != nil && s.Preload.Coriolis && len(s.preload.Spins) > 0
+	return &matrices{k: when(g.needs.k, g.full), m: when(g.needs.m, g.mass), c: when(g.needs.c, g.full),
+		g: when(g.needs.m && coriolis, g.full), relaxing: when(g.material != none && len(s.materials[g.material].Prony) > 0, g.full)}
+}
+
+// buffer returns the cleared matrices of group i.
+func (a *Assembler) buffer(i int, s *sample) *matrices {
+	b := a.buffers[i]
+	if b == nil {
+		a.buffers[i] = a.groups[i].allocate(s)
+		return a.buffers[i]
+	}
+	for _, m := range []*sparse.CSR{b.k, b.m, b.c, b.g, b.relaxing} {
+		if m != nil {
+			clear(m.RawMatrix().Data)
+		}
+	}
+	return b
+}
+
+// worker assembles its own rows of one group at a time.
+type worker struct {
+	scatterer
+	s        *sample
+	layout   *layout
+	out      *matrices
+	residual []float64 // if not nil, this is a step of the static solution: only k is wanted with it
+
+	solid                          solid.Element
+	x, u, force, k, other, scalars dense.Buffer
+}
+
+// sweep adds a group's elements to out, and their unbalanced forces to residual if it is not nil.
+func (a *Assembler) sweep(ctx context.Context, g *group, s *sample, out *matrices, residual []float64) error {
+	const least = 200 // elements that are worth a thread
+	threads := min(len(a.workers), len(g.items)/least+1)
+	split := func(t int) int32 {
+		if t == threads {
+			return int32(s.size)
+		}
+		return g.items[t*len(g.items)/threads].low * int32(min(t, 1))
+	}
+	failed, errs := make([]int, threads), make([]error, threads)
+	parallel.For(threads, threads, func(_, t int) {
+		w := &a.workers[t]
+		w.reduction, w.low, w.high = s.reduction, split(t), split(t+1)
+		w.s, w.layout, w.out, w.residual = s, g.layout, out, residual
+		for i := 0; i < len(g.items) && errs[t] == nil; i++ {
+			if p := &g.items[i]; p.low < w.high && p.high > w.low {
+				failed[t], errs[t] = i, w.element(p)
+			}
+			if i%1024 == 0 && errs[t] == nil {
+				errs[t] = ctx.Err()
+			}
+		}
+	})
+	first := 0 // report the same element on any number of threads
+	for t, err := range errs {
+		if err != nil && (errs[first] == nil || failed[t] < failed[first]) {
+			first = t
+		}
+	}
+	return errs[first]
+}
+
+// errDeformed marks an element that a static step has turned inside out.
+var errDeformed = errors.New("is turned inside out by the load")
+
+func (w *worker) element(p *placed) error {
+	var err error
+	switch {
+	case p.Element == nil:
+		w.contact(p)
+	case p.Type.Solid():
+		err = w.solidElement(p)
+	case p.Type == Spring || p.Type == Dashpot:
+		err = w.link(p)
+	default:
+		err = w.structuralElement(p)
+	}
+	switch {
+	case err == nil:
+		return nil
+	case errors.Is(err, errDeformed):
+		return fmt.Errorf("element %d %w", p.ID, err)
+	case errors.Is(err, solid.ErrInverted) && &w.positions[0] == &w.nominal[0]:
+		return w.errorf(p.Source, "element %d is inverted: it %w; check its node order", p.ID, err)
+	case errors.Is(err, solid.ErrInverted):
+		return w.errorf(p.Source, "the shape change folds the mesh: element %d %w", p.ID, err)
+	}
+	return w.errorf(p.Source, "element %d: %w", p.ID, err)
+}
+
+func (w *worker) size(p *placed) int { return p.per * len(p.nodes) }
+
+// gather returns the motion of an item's nodes; zero if u is nil.
+func (w *worker) gather(p *placed, u [][6]float64) []float64 {
+	out := w.u.Zeros(1, w.size(p)).Data
+	for a := 0; a < len(p.nodes) && u != nil; a++ {
+		copy(out[a*p.per:], u[p.nodes[a]][:p.per])
+	}
+	return out
+}
+
+// addStiffness adds k. In a static step it also takes k·motion from the
+// residual, along with force, which may be nil.
+func (w *worker) addStiffness(p *placed, k blas64.General, force []float64, motion [][6]float64) {
+	w.add(w.out.k, p, k)
+	if w.residual == nil {
+		return
+	}
+	if force == nil {
+		force = w.force.Zeros(1, k.Rows).Data
+	}
+	u := w.gather(p, motion)
+	for i := range force {
+		force[i] = -force[i] - dense.Dot(dense.Row(k, i), u)
+	}
+	for a, node := range p.nodes {
+		w.addForce(w.residual, node, force[a*p.per:][:p.per], w.low, w.high)
+	}
+}
+
+// addMass adds a mass matrix that has all of the item's unknowns.
+func (w *worker) addMass(p *placed, m blas64.General) {
+	if w.layout.mass == w.layout.full {
+		w.add(w.out.m, p, m)
+	} else {
+		w.addLinked(w.out.m, p, m)
+	}
+}

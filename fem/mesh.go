@@ -35,7 +35,7 @@ func (s dofSet) has(d DOF) bool { return s>>d&1 != 0 }
 
 // item is an element in use, or the contact spring of one node.
 type item struct {
-	*Element // nil for a contact
+	*Element     // nil for a contact
 	index    int // in Model.Elements, or among the contacts
 	nodes    []int32
 	section  int

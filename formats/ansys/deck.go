@@ -1,0 +1,31 @@
+package ansys
+
+import (
+	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/internal/apdl"
+	"github.com/stodyn/stodyn/internal/textio"
+)
+
+// Deck is a model and what its file asks for.
+type Deck struct {
+	// Model names its materials by number, and has a set for each component.
+	Model   *fem.Model
+	Modes   int              // from MODOPT; 0 if not given
+	Damping dynamics.Damping // of the whole model, from ALPHAD, BETAD, DMPRAT and DMPSTR
+}
+
+// ReadFile reads an archive (.cdb) or a Workbench input file (ds.dat). An
+// element, key option or command that would change the modes and is not
+// supported is an error that gives its line. Loads are passed over.
+func ReadFile(path string) (*Deck, error) {
+	db, err := textio.Parse(path, apdl.Parse)
+	if err != nil {
+		return nil, err
+	}
+	model, err := db.Model()
+	if err != nil {
+		return nil, err
+	}
+	return &Deck{model, db.Modes, db.Damping}, nil
+}

@@ -1,0 +1,164 @@
+package calculix
+
+import (
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/textio"
+)
+
+// Modes holds the last frequency step of a .dat file, to seven digits.
+type Modes struct {
+	Hz []float64 // in the order of the file
+	// Shapes has, for each mode, the displacements by node that *NODE PRINT
+	// wrote in global directions. They have unit modal mass.
+	Shapes []map[int][3]float64
+	// Sets lists the nodes of each printed set, by its name in capitals.
+	Sets   map[string][]int
+	Cyclic bool // the model is one sector, and Shapes is not filled
+}
+
+// ReadModes reads the modes in a .dat file.
+func ReadModes(path string) (*Modes, error) { return textio.Parse(path, parseModes) }
+
+type modeReader struct {
+	Modes
+	index     map[int]int // by CalculiX's mode number
+	imaginary []float64   // in rad/s
+	inTable   bool
+	shape     map[int][3]float64 // of the mode being printed, or nil
+	set       string             // whose displacements are being printed
+}
+
+func parseModes(lines *textio.Lines) (*Modes, error) {
+	var r modeReader
+	buckling := false
+	for lines.Next() {
+		fields := strings.Fields(lines.Text)
+		if len(fields) == 0 {
+			continue
+		}
+		var err error
+		switch number, notNumber := strconv.Atoi(fields[0]); {
+		case notNumber != nil:
+			buckling = buckling || strings.HasPrefix(strings.Join(fields, ""), "BUCKLING")
+			r.heading(fields)
+		case r.inTable:
+			err = r.frequency(number, fields)
+		case r.set != "":
+			err = r.displacement(number, fields)
+		}
+		if err != nil {
+			return nil, lines.Wrap(err)
+		}
+	}
+	switch {
+	case len(r.Hz) == 0 && buckling:
+		return nil, fault.At(lines.File, 0, "holds buckling factors, not modes; run a *FREQUENCY step")
+	case len(r.Hz) == 0:
+		return nil, fault.At(lines.File, 0, "holds no frequencies; run a *FREQUENCY step and check that CalculiX finished")
+	}
+	const roundOff = 1e-3 // of the highest frequency
+	if i := slices.IndexFunc(r.imaginary, func(v float64) bool { return v > roundOff*2*math.Pi*slices.Max(r.Hz) }); i >= 0 && slices.Max(r.Hz) > 0 {
+		return nil, fault.At(lines.File, 0, "mode %d has a negative eigenvalue, so the structure is unstable; check its preload and supports", i+1)
+	}
+	return &r.Modes, nil
+}
+
+func (r *modeReader) heading(fields []string) {
+	text := strings.Join(fields, "")
+	r.set = ""
+	switch number, isMode := strings.CutPrefix(text, "EIGENVALUENUMBER"); {
+	case text == "EIGENVALUEOUTPUT":
+		if !r.Cyclic { // a cyclic step has a table per nodal diameter
+			*r = modeReader{Modes: Modes{Sets: map[string][]int{}}, index: map[int]int{}}
+		}
+		r.inTable = true
+	case isMode:
+		n, _ := strconv.Atoi(number) // no mode has the number 0
+		r.inTable, r.shape = false, nil
+		if i, ok := r.index[n]; ok && !r.Cyclic {
+			r.shape = r.Shapes[i]
+		}
+	case len(fields[0]) == 1: // another title in spaced capitals
+		r.inTable, r.shape = false, nil
+	case fields[0] == "displacements" && len(fields) > 4 && r.shape != nil:
+		r.set = strings.ToUpper(fields[4])
+		r.Sets[r.set] = nil
+	case strings.Contains(text, "forset"):
+		r.inTable = false
+	}
+}
+
+func (r *modeReader) frequency(number int, fields []string) error {
+	if len(fields) != 5 && len(fields) != 6 {
+		return fault.Input("the row is cut short, or is of a complex frequency step, which is not supported; run a *FREQUENCY step")
+	}
+	values, err := parseFloats(fields[len(fields)-2:])
+	if err != nil {
+		return err
+	}
+	r.Cyclic, r.index[number] = len(fields) == 6, len(r.Hz)
+	r.Hz, r.imaginary, r.Shapes = append(r.Hz, values[0]), append(r.imaginary, math.Abs(values[1])), append(r.Shapes, map[int][3]float64{})
+	return nil
+}
+
+func (r *modeReader) displacement(node int, fields []string) error {
+	if len(fields) < 4 {
+		return fault.Input("the row is cut short; check that CalculiX finished")
+	}
+	values, err := parseFloats(fields[1:4])
+	if err != nil {
+		return err
+	}
+	r.Sets[r.set] = append(r.Sets[r.set], node)
+	// Rows marked L are in a local frame. A later step's rows do not replace the mode's.
+	if _, known := r.shape[node]; !known && fields[len(fields)-1] != "L" {
+		r.shape[node] = [3]float64(values)
+	}
+	return nil
+}
+
+func parseFloats(fields []string) ([]float64, error) {
+	values := make([]float64, len(fields))
+	for i, field := range fields {
+		var err error
+		if values[i], err = textio.ParseFloat(field); err != nil {
+			return nil, err
+		}
+	}
+	return values, nil
+}
+
+// At returns the value at a point in every mode. A point is a node or a printed
+// set, and a direction: "1042:uz", or "TIP:uz" for the mean over TIP.
+func (m *Modes) At(point string) ([]float64, error) {
+	const advice = "; print it in the *FREQUENCY step with *NODE PRINT, NSET=..., GLOBAL=YES and U"
+	where, label, _ := strings.Cut(strings.ToUpper(point), ":")
+	direction := slices.Index([]string{"UX", "UY", "UZ"}, label)
+	nodes := m.Sets[where]
+	if node, err := strconv.Atoi(where); err == nil {
+		nodes = []int{node}
+	}
+	switch {
+	case direction < 0:
+		return nil, fault.Input("%q is not a point; write a node and ux, uy or uz, such as \"1042:uz\"", point)
+	case len(nodes) == 0:
+		return nil, fault.Input("no set %q is printed%s", where, fault.Suggest(where, slices.Sorted(maps.Keys(m.Sets))))
+	}
+	values := make([]float64, len(m.Hz))
+	for i, shape := range m.Shapes {
+		for _, node := range nodes {
+			u, ok := shape[node]
+			if !ok {
+				return nil, fault.Input("mode %d has no displacement at node %d"+advice, i+1, node)
+			}
+			values[i] += u[direction] / float64(len(nodes))
+		}
+	}
+	return values, nil
+}

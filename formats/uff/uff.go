@@ -1,0 +1,109 @@
+package uff
+
+import (
+	"bufio"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// FRF is a response per unit force, for motion e^{+iωt}.
+type FRF struct {
+	Name string
+	// Force and Response are points such as "1042:uz". One that is not at a
+	// numbered node gets node 0, and keeps its name as the entity's.
+	Force, Response string
+	Hz              []float64
+	Values          []complex128
+	// Derivative is 0 for displacement, 1 for velocity and 2 for acceleration.
+	Derivative int
+}
+
+// Codes of the format.
+const (
+	frequencyResponse = 4
+	complexDouble     = 6
+	frequency         = 18
+	excitationForce   = 13
+)
+
+// Write writes a dataset for each FRF, as text. The format keeps 13 digits of
+// the values and 6 of the frequencies.
+func Write(w io.Writer, frfs ...FRF) error {
+	out := bufio.NewWriter(w)
+	for i, f := range frfs {
+		if len(f.Hz) == 0 || len(f.Hz) != len(f.Values) || f.Derivative < 0 || f.Derivative > 2 {
+			return fmt.Errorf("uff: %q has %d frequencies, %d values and derivative %d", f.Name, len(f.Hz), len(f.Values), f.Derivative)
+		}
+		f.write(out, i+1)
+	}
+	return out.Flush()
+}
+
+func (f *FRF) write(out io.Writer, id int) {
+	fmt.Fprintf(out, "%6d\n%6d\n%-80.80s\n", -1, 58, ascii(f.Name))
+	fmt.Fprint(out, strings.Repeat(fmt.Sprintf("%-80s\n", "NONE"), 4))
+	fmt.Fprintf(out, "%5d%10d%5d%10d%s%s\n", frequencyResponse, id, 0, 0, point(f.Response), point(f.Force))
+	even, first, step := 0, 0.0, f.step()
+	if step > 0 {
+		even, first = 1, f.Hz[0]
+	}
+	fmt.Fprintf(out, "%10d%10d%10d%13.5E%13.5E%13.5E\n", complexDouble, len(f.Hz), even, first, step, 0.0)
+	axis := func(kind, length, force int, label, unit string) {
+		fmt.Fprintf(out, "%10d%5d%5d%5d %-20s %-20s\n", kind, length, force, 0, label, unit)
+	}
+	axis(frequency, 0, 0, "Frequency", "Hz")
+	axis([]int{8, 11, 12}[f.Derivative], 1, 0, []string{"Displacement", "Velocity", "Acceleration"}[f.Derivative], "NONE")
+	axis(excitationForce, 0, 1, "Force", "NONE")
+	axis(0, 0, 0, "NONE", "NONE")
+	for i, v := range f.Values {
+		if even == 0 {
+			fmt.Fprintf(out, "%13.5E", f.Hz[i])
+		}
+		fmt.Fprintf(out, "%20.12E%20.12E", real(v), imag(v))
+		if even == 0 || i%2 == 1 || i == len(f.Values)-1 {
+			fmt.Fprintln(out)
+		}
+	}
+	fmt.Fprintf(out, "%6d\n", -1)
+}
+
+// step returns the spacing of the frequencies, or 0 if it is uneven.
+func (f *FRF) step() float64 {
+	step := (f.Hz[len(f.Hz)-1] - f.Hz[0]) / float64(max(len(f.Hz)-1, 1))
+	for i, hz := range f.Hz {
+		if step < 0 || math.Abs(f.Hz[0]+float64(i)*step-hz) > 1e-9*hz {
+			return 0
+		}
+	}
+	return step
+}
+
+// point formats an entity's name, node and direction.
+func point(name string) string {
+	entity, label, _ := strings.Cut(name, ":")
+	node, err := strconv.ParseUint(entity, 10, 31)
+	if err == nil {
+		entity = ""
+	} else {
+		node = 0
+	}
+	direction := 1 + slices.Index([]string{"ux", "uy", "uz", "rx", "ry", "rz"}, strings.Replace(strings.ToLower(label), "rot", "r", 1))
+	return fmt.Sprintf(" %-10.10s%10d%4d", ascii(entity), node, direction)
+}
+
+// ascii keeps the columns in place, and fills an empty field as the format asks.
+func ascii(s string) string {
+	if strings.TrimSpace(s) == "" {
+		return "NONE"
+	}
+	return strings.Map(func(r rune) rune {
+		if r < ' ' || r > '~' {
+			return '?'
+		}
+		return r
+	}, s)
+}

@@ -93,7 +93,7 @@ func TestReanalysisMatchesFullSolves(t *testing.T) {
 		"stiff damper":      {plate{contrast: 1, damp: damper(1e4)}, 0.3, 0},
 		"spinning": {plate{contrast: 1, damp: func(sys *dynamics.System, f float64) {
 			sys.G = dynamics.Sum{coriolis}.Scaled(0.2 * f)
-			sys.Damp(dynamics.Damping{Loss: 0.01}, sys.K, sys.M)
+			sys.Damp(dynamics.Damping{Ratio: 0.01}, sys.K, sys.M)
 		}}, 0.1, 2000},
 		"relaxation": {plate{contrast: 100, damp: func(sys *dynamics.System, f float64) {
 			sys.Relaxations = []dynamics.Relaxation{{Time: 1e-3, K: sys.K[:1].Scaled(0.3 * f)}}

@@ -127,7 +127,7 @@ func (k *krylov) extract(previous []complex128) (result *Result, forces blas64.G
 		// right, so it counts only at round-off, or once the root stands still.
 		still := j < len(previous) && cmplx.Abs(value-previous[j]) <= 1e-11*cmplx.Abs(value)
 		// Modal damping changes with every new Ritz mode, which keeps a small force out of balance.
-		settled := len(k.sys.Z) > 0 && j < len(previous) && cmplx.Abs(value-previous[j]) <= 1e-9*cmplx.Abs(value) && norms[j] <= 1e-3*gross[j]
+		settled := len(k.sys.Z) > 0 && len(k.sys.G)+len(k.sys.Relaxations) > 0 && j < len(previous) && cmplx.Abs(value-previous[j]) <= 1e-9*cmplx.Abs(value) && norms[j] <= 1e-3*gross[j]
 		if e := result.Residuals[j]; !(norms[j] <= 1e-9*gross[j] || e <= 1e-15 || e <= 1e-11 && still || settled) {
 			open = append(open, j)
 		}

@@ -1,0 +1,224 @@
+package gmsh
+
+import (
+	"encoding/binary"
+	"math"
+	"strings"
+
+	"github.com/stodyn/stodyn/internal/fault"
+)
+
+// tag identifies an entity or a physical group: numbers are unique only within a dimension.
+type tag struct{ dim, number int }
+
+// cell is an element as the file gives it.
+type cell struct {
+	id     int
+	kind   *cellType
+	nodes  []int // node numbers, in Gmsh's order
+	groups []int // physical groups
+	at     fault.Place
+}
+
+// parser gathers the sections of a file.
+type parser struct {
+	scanner
+	legacy   bool // version 2
+	encoding binary.ByteOrder
+	names    map[tag]string
+	entities map[tag][]int // physical groups of each entity
+	nodeIDs  []int
+	coords   [][3]float64
+	cells    []cell
+}
+
+func (p *parser) parse() error {
+	if p.skipSpace(); !strings.HasPrefix(string(p.data[p.at:min(len(p.data), p.at+12)]), "$") {
+		p.fail("this is not a Gmsh mesh: it does not begin with $MeshFormat")
+	}
+	for seen := false; p.err == nil; p.skipSpace() {
+		if p.at == len(p.data) {
+			break
+		}
+		name, ok := strings.CutPrefix(string(p.word()), "$")
+		seen = seen || name == "MeshFormat"
+		if !ok || !seen && name != "Comments" {
+			p.fail("expected a section of an MSH 2.2 or 4.1 file, found %.30q", name)
+			break
+		}
+		p.restOfLine()
+		p.section(name)
+		p.order = nil
+		if end := p.word(); string(end) != "$End"+name {
+			p.fail("expected $End%.30s, found %.30q; the section holds more than its counts say", name, end)
+		}
+	}
+	return p.err
+}
+
+func (p *parser) section(name string) {
+	switch {
+	case name == "MeshFormat":
+		p.format()
+	case name == "PhysicalNames":
+		for range p.count(p.textInt()) {
+			if key := (tag{p.textInt(), p.textInt()}); p.err == nil {
+				p.names[key] = strings.Trim(p.restOfLine(), `"`)
+			}
+		}
+	case name == "PartitionedEntities":
+		p.fail("partitioned meshes are not supported; save the mesh in one piece")
+	case name == "Nodes" && p.legacy:
+		p.legacyNodes()
+	case name == "Elements" && p.legacy:
+		p.legacyElements()
+	case name == "Entities":
+		p.readEntities()
+	case name == "Nodes":
+		p.nodes()
+	case name == "Elements":
+		p.elements()
+	default:
+		p.skipTo("$End" + name)
+	}
+}
+
+func (p *parser) format() {
+	version := string(p.word())
+	p.legacy = version == "2" || strings.HasPrefix(version, "2.")
+	if !p.legacy && version != "4.1" {
+		p.fail("MSH version %.10s is not supported; save the mesh with -format msh41 or msh22", version)
+	}
+	isBinary := p.textInt() == 1
+	if p.sizeWide = p.textInt(); !isBinary {
+		return
+	}
+	if p.sizeWide != 8 && (p.sizeWide != 4 || p.legacy) {
+		p.fail("binary numbers of %d bytes are not supported", p.sizeWide)
+	}
+	p.restOfLine()
+	p.binary, p.encoding = true, binary.LittleEndian
+	if one := p.take(4); binary.BigEndian.Uint32(one) == 1 {
+		p.encoding = binary.BigEndian
+	} else if binary.LittleEndian.Uint32(one) != 1 {
+		p.fail("the binary header is damaged")
+	}
+}
+
+// repeat calls read n times, or until a fault.
+func (p *parser) repeat(n int, read func()) {
+	for n = p.count(n); n > 0 && p.err == nil; n-- {
+		read()
+	}
+}
+
+func (p *parser) integers(n int) (out []int) {
+	p.repeat(n, func() { out = append(out, p.integer()) })
+	return out
+}
+
+func (p *parser) point() {
+	x := [3]float64{p.float(), p.float(), p.float()}
+	if sum := x[0] + x[1] + x[2]; math.IsNaN(sum) || math.IsInf(sum, 0) {
+		p.fail("a node has a coordinate that is not finite")
+	}
+	p.coords = append(p.coords, x)
+}
+
+func (p *parser) cellType(code int) *cellType {
+	kind, ok := cellTypes[code]
+	if !ok {
+		p.fail("element type %d is not supported; mesh with order 1 or 2", code)
+		return cellTypes[15]
+	}
+	return kind
+}
+
+// addCell reads the nodes of an element with next.
+func (p *parser) addCell(id int, kind *cellType, groups []int, next func() int) {
+	c := cell{id, kind, make([]int, kind.nodes), groups, p.place()}
+	for i := range c.nodes {
+		c.nodes[i] = next()
+	}
+	p.cells = append(p.cells, c)
+}
+
+func (p *parser) readEntities() {
+	p.order = p.encoding
+	for dim, n := range [4]int{p.size(), p.size(), p.size(), p.size()} {
+		p.repeat(n, func() {
+			key := tag{dim, p.integer()}
+			for range 3 + 3*min(dim, 1) {
+				p.float()
+			}
+			p.entities[key] = p.integers(p.size())
+			if dim > 0 {
+				p.integers(p.size())
+			}
+		})
+	}
+}
+
+// blocks reads the header of a version 4 section and each of its blocks.
+func (p *parser) blocks(what string, read func(entity tag, code, n int)) {
+	p.order = p.encoding
+	blocks, total, _, _ := p.size(), p.size(), p.size(), p.size()
+	found := 0
+	p.repeat(blocks, func() {
+		entity, code, n := tag{p.integer(), p.integer()}, p.integer(), p.size()
+		read(entity, code, n)
+		found += n
+	})
+	if found != total {
+		p.fail("the section announces %d %s but holds %d", total, what, found)
+	}
+}
+
+func (p *parser) nodes() {
+	p.blocks("nodes", func(entity tag, parametric, n int) {
+		p.repeat(n, func() { p.nodeIDs = append(p.nodeIDs, p.size()) })
+		p.repeat(n, func() {
+			p.point()
+			p.repeat(min(parametric, 1)*entity.dim, func() { p.float() })
+		})
+	})
+}
+
+func (p *parser) elements() {
+	p.blocks("elements", func(entity tag, code, n int) {
+		kind, groups := p.cellType(code), p.entities[entity]
+		p.repeat(n, func() { p.addCell(p.size(), kind, groups, p.size) })
+	})
+}
+
+// legacyCount reads the count that opens a version 2 section, which is always text.
+func (p *parser) legacyCount() int {
+	n := p.count(p.textInt())
+	p.restOfLine()
+	p.order = p.encoding
+	return n
+}
+
+func (p *parser) legacyNodes() {
+	p.repeat(p.legacyCount(), func() {
+		p.nodeIDs = append(p.nodeIDs, p.integer())
+		p.point()
+	})
+}
+
+func (p *parser) legacyElements() {
+	add := func(id int, kind *cellType, tags int) {
+		groups := p.integers(tags)
+		p.addCell(id, kind, groups[:min(len(groups), 1)], p.integer)
+	}
+	left := p.legacyCount()
+	if !p.binary {
+		p.repeat(left, func() { add(p.integer(), p.cellType(p.integer()), p.integer()) })
+		return
+	}
+	for left > 0 && p.err == nil {
+		kind, n, tags := p.cellType(p.integer()), p.integer(), p.integer()
+		p.repeat(n, func() { add(p.integer(), kind, tags) })
+		left -= n
+	}
+}

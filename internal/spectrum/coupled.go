@@ -96,24 +96,28 @@ func (e *eigenpairs) impose(packed []float64, j int, value float64) {
 }
 
 // decodeCoupled is decode for a coupled group. Its features are a packed matrix
-// for each attribute. That of tⱼ has no trace, so its first entry holds log k̄ instead.
+// for each attribute: that of the differences from the mean, or of tⱼ. It has no
+// trace, so its first entry holds the mean, or log k̄, instead.
 func (g group) decodeCoupled(dst []resonance, features []float64) []resonance {
-	var storage [maxGroup * (maxGroup + 1) / 2]float64
+	const most = maxGroup * (maxGroup + 1) / 2
+	var matrices [attributes][most]float64
 	n := packedSize(g.Size)
-	packed := storage[:n]
-	copy(packed, features)
-	packed[0] = 0
-	for i := 1; i < g.Size; i++ {
-		packed[0] -= packed[packedSize(i)+i]
+	for a := range matrices {
+		packed := matrices[a][:n]
+		copy(packed[1:], features[a*n+1:])
+		for i := 1; i < g.Size; i++ {
+			packed[0] -= packed[packedSize(i)+i]
+		}
 	}
 	var e eigenpairs
-	e.solve(g.Size, packed)
+	e.solve(g.Size, matrices[stiffness][:n])
 	mean := math.Exp(features[0])
 	for j := range g.Size {
-		r, form := resonance{stiffness: mean * max(1+e.values[j], 1e-3)}, e.form(packed[:0], j)
+		r, form := resonance{stiffness: mean * max(1+e.values[j], 1e-3)}, e.form(matrices[stiffness][:0], j)
 		for a := ratio; a < attributes; a++ {
+			r[a] = features[a*n]
 			for p, weight := range form {
-				r[a] += weight * features[a*n+p]
+				r[a] += weight * matrices[a][p]
 			}
 		}
 		dst = append(dst, g.bounded(r))
@@ -290,7 +294,7 @@ func (p *pencil) lift(members [][]resonance) [][]float64 {
 	}
 	a, gram := p.design()
 	for attribute := ratio; attribute < attributes; attribute++ {
-		var deviations []float64 // from the mean of the run, so that what the modes share stays exact
+		var deviations []float64
 		for _, run := range members {
 			for _, r := range run {
 				deviations = append(deviations, r[attribute]-meanOf(run, attribute))
@@ -299,9 +303,10 @@ func (p *pencil) lift(members [][]resonance) [][]float64 {
 		model := ridge(a, gram, deviations, 1e-3)
 		for i, run := range members {
 			packed := p.evaluate(nil, model, i)
-			for j, r := range run {
-				p.pairs[i].impose(packed, j, r[attribute])
+			for j := range run {
+				p.pairs[i].impose(packed, j, deviations[i*p.size+j])
 			}
+			packed[0] = meanOf(run, attribute)
 			features[i] = append(features[i], packed...)
 		}
 	}

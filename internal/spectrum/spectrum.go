@@ -257,9 +257,10 @@ func relativeError(predicted, actual []float64) float64 {
 	return floats.Distance(predicted, actual, 2) / math.Sqrt(float64(len(actual))) / stat.StdDev(actual, nil)
 }
 
-// worseThanPointwise tries pointwise fits at a few frequencies, unless the modal model is good.
+// worseThanPointwise tries pointwise fits at a few frequencies, unless the modal
+// model is good. They must win clearly, since they hold only at those they are fitted at.
 func (d *Data) worseThanPointwise(ctx context.Context, modal *Model, opt Options) (bool, error) {
-	const good, probes = 0.05, 8
+	const good, probes, handicap = 0.1, 8, 1.25
 	if stat.Mean(modal.CVError, nil) < good {
 		return false, nil
 	}
@@ -275,7 +276,7 @@ func (d *Data) worseThanPointwise(ctx context.Context, modal *Model, opt Options
 	}
 	for i, f := range features {
 		if f.Surrogate != nil {
-			balance -= relativeError(f.Surrogate.HeldOut(), amplitudes[i])
+			balance -= handicap * relativeError(f.Surrogate.HeldOut(), amplitudes[i])
 		}
 	}
 	return !(balance <= 0), nil

@@ -54,8 +54,11 @@ func (r *reader) material(b block) {
 			c.ignoreAll()
 		}
 	}
+	if m.Prony != nil && m.Orthotropic != nil {
+		b.fail("%s is both orthotropic and viscoelastic, which is not supported", m.Name)
+	}
 	if longTerm && m.Prony != nil {
-		makeInstantaneous(&m)
+		scaleShear(&m, 1/lasting(m.Prony))
 	}
 	r.Model.Materials = append(r.Model.Materials, m)
 }
@@ -90,6 +93,9 @@ func elastic(c *card, m *fem.Material) {
 	}
 }
 
+// noBulkTerm is the D written for a term that is absent, since CalculiX replaces a D of 0 with one of its own.
+const noBulkTerm = 1e30
+
 // hyperelastic reads the laws that are cases of Ogden's.
 func hyperelastic(c *card) []fem.OgdenTerm {
 	n := c.number("N", 1)
@@ -99,6 +105,9 @@ func hyperelastic(c *card) []fem.OgdenTerm {
 		v := c.constants(3 * int(n))
 		for i := range int(n) {
 			terms = append(terms, fem.OgdenTerm{Mu: v[2*i], Alpha: v[2*i+1], D: v[2*int(n)+i]})
+			if terms[i].D == noBulkTerm {
+				terms[i].D = 0
+			}
 		}
 	case n != 1:
 		c.fail("with N=%g is not supported; use OGDEN with N up to 6, NEO HOOKE or MOONEY-RIVLIN", n)
@@ -141,17 +150,24 @@ func prony(c *card) []fem.PronyTerm {
 	return terms
 }
 
-// makeInstantaneous turns long-term moduli, the default of a deck, into those before any relaxation.
-func makeInstantaneous(m *fem.Material) {
-	lasting := 1.0
-	for _, p := range m.Prony {
-		lasting -= p.Fraction
+// lasting returns the fraction of the shear modulus that never relaxes.
+func lasting(series []fem.PronyTerm) float64 {
+	left := 1.0
+	for _, p := range series {
+		left -= p.Fraction
 	}
+	return left
+}
+
+// scaleShear multiplies the shear modulus and keeps the bulk modulus. It goes
+// between a deck's long-term constants and a model's instantaneous ones.
+func scaleShear(m *fem.Material, factor float64) {
+	m.Ogden = slices.Clone(m.Ogden)
 	for i := range m.Ogden {
-		m.Ogden[i].Mu /= lasting
+		m.Ogden[i].Mu *= factor
 	}
 	if m.Young != 0 {
-		bulk, shear := m.Young/(3-6*m.Poisson), m.Young/(2+2*m.Poisson)/lasting
+		bulk, shear := m.Young/(3-6*m.Poisson), factor*m.Young/(2+2*m.Poisson)
 		m.Young, m.Poisson = 9*bulk*shear/(3*bulk+shear), (3*bulk-2*shear)/(6*bulk+2*shear)
 	}
 }

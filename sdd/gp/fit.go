@@ -4,22 +4,23 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"math/rand/v2"
+	"runtime"
 	"slices"
 
+	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/holdout"
 	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/parallel"
 )
 
 const (
 	folds      = 5
-	minRuns    = 3
 	tuningRuns = 600 // the likelihood costs n³, and more runs barely move its optimum
 )
 
@@ -29,14 +30,14 @@ type Options struct {
 	// Length, if positive, fixes the hyperparameters: zero mean, no noise, and
 	// this length scale for every input, in the inputs' own units.
 	Length float64
-	// Threads is how many outputs are fitted at once; 0 means 1.
+	// Threads is how many outputs are fitted at once; 0 means one per processor.
 	Threads int
 }
 
 // Fit fits the output y to the runs in the rows of x.
 func Fit(ctx context.Context, x mat.Matrix, y []float64, opt Options) (*Model, error) {
 	if len(y) == 0 {
-		return nil, fault.Input("a Gaussian process needs at least %d runs, not 0", minRuns)
+		return nil, fault.Input("there are no runs to fit a Gaussian process to")
 	}
 	models, err := FitAll(ctx, x, mat.NewVecDense(len(y), y), opt)
 	if err != nil {
@@ -48,7 +49,7 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opt Options) (*Model, e
 // FitAll fits each column of y to the runs in the rows of x. With fixed
 // hyperparameters all share one factorisation.
 func FitAll(ctx context.Context, x, y mat.Matrix, opt Options) ([]*Model, error) {
-	opt.Kernel, opt.Threads = cmp.Or(opt.Kernel, Matern52), max(opt.Threads, 1)
+	opt.Kernel, opt.Threads = cmp.Or(opt.Kernel, Matern52), cmp.Or(max(opt.Threads, 0), runtime.GOMAXPROCS(0))
 	if err := cmp.Or(ctx.Err(), check(x, y, opt)); err != nil {
 		return nil, err
 	}
@@ -71,35 +72,33 @@ func FitAll(ctx context.Context, x, y mat.Matrix, opt Options) ([]*Model, error)
 }
 
 func check(x, y mat.Matrix, opt Options) error {
-	n, _ := x.Dims()
-	rows, outputs := y.Dims()
+	n, d := x.Dims()
+	_, outputs := y.Dims()
 	switch {
 	case !opt.Kernel.known():
 		return fault.Input("unknown kernel %q; use %s, %s or %s", opt.Kernel, Matern12, Matern32, Matern52)
 	case opt.Length < 0 || math.IsNaN(opt.Length):
 		return fault.Input("the length scale must be positive, not %g", opt.Length)
-	case rows != n:
-		return fault.Input("the inputs have %d runs but the outputs have %d", n, rows)
-	case n < minRuns:
-		return fault.Input("a Gaussian process needs at least %d runs, not %d", minRuns, n)
 	}
 	bytes := 16 * int64(n) * int64(n) * int64(max(1, min(opt.Threads, outputs)))
-	return cmp.Or(checkFinite("input", x), checkFinite("output", y), limit.Fits("the Gaussian process", bytes))
+	return cmp.Or(holdout.Check(x, y, d), limit.Fits("the Gaussian process", bytes))
 }
 
-func checkFinite(what string, a mat.Matrix) error {
-	rows, cols := a.Dims()
-	for i := range rows {
-		for j := range cols {
-			if v := a.At(i, j); math.IsNaN(v) || math.IsInf(v, 0) {
-				return fault.Input("%s %d is %g in run %d; leave that run out", what, j+1, v, i+1)
-			}
+// leaveOneOut returns 1/R⁻¹ᵢᵢ, given the Cholesky factor of R. A fit without run i misses it by that times (R⁻¹y)ᵢ.
+func leaveOneOut(l blas64.General) []float64 {
+	lInv, factors := dense.New(l.Rows, l.Rows), make([]float64, l.Rows)
+	invert(lInv, l)
+	for i := range l.Rows {
+		for j, v := range dense.Row(lInv, i)[:i+1] {
+			factors[j] += v * v
 		}
 	}
-	return nil
+	for i, diagonal := range factors {
+		factors[i] = 1 / diagonal
+	}
+	return factors
 }
 
-// fitFixed uses the identity that leaving run i out misses it by (R⁻¹y)ᵢ / R⁻¹ᵢᵢ.
 func fitFixed(x [][]float64, y mat.Matrix, opt Options) ([]*Model, error) {
 	n, outputs := y.Dims()
 	scale := slices.Repeat([]float64{1 / opt.Length}, len(x[0]))
@@ -108,18 +107,11 @@ func fitFixed(x [][]float64, y mat.Matrix, opt Options) ([]*Model, error) {
 	if err != nil {
 		return nil, err
 	}
-	lInv, diagonal := dense.New(n, n), make([]float64, n)
-	invert(lInv, l)
-	for i := range n {
-		for j, v := range dense.Row(lInv, i)[:i+1] {
-			diagonal[j] += v * v
-		}
-	}
-	models := make([]*Model, outputs)
+	models, factors := make([]*Model, outputs), leaveOneOut(l)
 	for k := range models {
 		s := state{Kernel: opt.Kernel, Points: x, Scale: scale, Weights: mat.Col(nil, k, w), HeldOut: make([]float64, n)}
-		for i, d := range diagonal {
-			s.HeldOut[i] = y.At(i, k) - s.Weights[i]/d
+		for i, f := range factors {
+			s.HeldOut[i] = y.At(i, k) - f*s.Weights[i]
 		}
 		s.CVError = relativeError(s.HeldOut, mat.Col(nil, k, y))
 		models[k] = &Model{s}
@@ -127,55 +119,60 @@ func fitFixed(x [][]float64, y mat.Matrix, opt Options) ([]*Model, error) {
 	return models, nil
 }
 
-// fitValidated fits all the runs, and each fold from scratch for the error.
+// fitValidated fits all the runs. For the error, each run is predicted from all
+// the others, with hyperparameters that were tuned without its fold.
 func fitValidated(ctx context.Context, k Kernel, x [][]float64, y []float64) (*Model, error) {
 	// A fixed shuffle keeps any order in the table out of the folds and the tuning runs.
-	order := rand.New(rand.NewPCG(1, 1)).Perm(len(y))
-	m, err := fitLikeliest(ctx, k, x, y, order)
+	order := holdout.Split(len(y), 0)[0].Train
+	s, _, err := fitLikeliest(ctx, k, x, y, order)
 	if err != nil {
 		return nil, err
 	}
-	m.s.HeldOut = make([]float64, len(y))
+	s.HeldOut = make([]float64, len(y))
 	for f := range folds {
 		from, to := f*len(y)/folds, (f+1)*len(y)/folds
-		part, err := fitLikeliest(ctx, k, x, y, slices.Concat(order[:from], order[to:]))
+		part, l, err := fitLikeliest(ctx, k, x, y, slices.Concat(order[:from], order[to:]))
 		if err != nil {
 			return nil, err
 		}
+		factors := leaveOneOut(l)
 		for _, i := range order[from:to] {
-			m.s.HeldOut[i] = part.Predict(x[i])
+			s.HeldOut[i] = y[i] - factors[i]*part.Weights[i]
 		}
 	}
-	m.s.CVError = relativeError(m.s.HeldOut, y)
-	return m, nil
+	s.CVError = relativeError(s.HeldOut, y)
+	return &Model{s}, nil
 }
 
-// fitLikeliest fits the given runs by maximum likelihood.
-func fitLikeliest(ctx context.Context, k Kernel, allX [][]float64, allY []float64, runs []int) (*Model, error) {
-	n := len(runs)
-	x, y := make([][]float64, n), make([]float64, n)
-	for i, run := range runs {
-		x[i], y[i] = allX[run], allY[run]
+// fitLikeliest fits all runs with the mean and hyperparameters that suit the
+// tuning ones. It also returns the Cholesky factor.
+func fitLikeliest(ctx context.Context, k Kernel, x [][]float64, y []float64, tuning []int) (s state, l blas64.General, err error) {
+	tuning = tuning[:min(len(tuning), tuningRuns)]
+	points := make([][]float64, len(tuning))
+	for i, run := range tuning {
+		points[i] = x[run]
 	}
-	s := state{Kernel: k, Points: x, Offset: y[0], Scale: make([]float64, len(x[0])), Weights: make([]float64, n)}
-	if constant(y) {
-		return &Model{s}, nil
+	out, spread, nugget := holdout.Standardise(holdout.Pick(y, tuning)), spreads(points), minNugget
+	s = state{Kernel: k, Points: x, Offset: out.Offset, Scale: inverseLengths(spread, 1), Weights: slices.Clone(y)}
+	if out.Scale > 0 {
+		if s.Scale, nugget, err = newLikelihood(k, points, out.Values, spread).maximise(ctx); err != nil {
+			return s, l, err
+		}
 	}
-	mean, std := stat.PopMeanStdDev(y, nil)
-	for i := range y {
-		y[i] = (y[i] - mean) / std
+	floats.AddConst(-s.Offset, s.Weights)
+	l, err = k.weights(column(s.Weights), x, s.Scale, nugget)
+	return s, l, err
+}
+
+// inverseLengths turns a length in standard deviations into each input's scale, which is 0 for a constant one.
+func inverseLengths(spread []float64, length float64) []float64 {
+	scale := make([]float64, len(spread))
+	for j, s := range spread {
+		if s > 0 {
+			scale[j] = 1 / (length * s)
+		}
 	}
-	tuning := min(n, tuningRuns)
-	scale, nugget, err := newLikelihood(k, x[:tuning], y[:tuning], spreads(x)).maximise(ctx)
-	if err != nil {
-		return nil, err
-	}
-	if _, err := k.weights(column(y), x, scale, nugget); err != nil {
-		return nil, err
-	}
-	s.Offset, s.Scale = mean, scale
-	floats.ScaleTo(s.Weights, std, y)
-	return &Model{s}, nil
+	return scale
 }
 
 // spreads returns the standard deviation of each input, exactly 0 for a constant one.

@@ -48,8 +48,8 @@ func (m *Model) PredictTo(dst []float64, x mat.Matrix) {
 	}
 }
 
-// HeldOut returns each run as predicted by a fit that never saw it, not even to
-// choose hyperparameters: by five folds, or by leaving one out if they are fixed.
+// HeldOut returns each run as predicted from all the others. Hyperparameters,
+// unless fixed, are tuned afresh without the fifth of the runs that holds it.
 func (m *Model) HeldOut() []float64 { return slices.Clone(m.s.HeldOut) }
 
 // CVError returns the root-mean-square error of HeldOut over the standard

@@ -11,55 +11,77 @@ import (
 	"gonum.org/v1/gonum/mat"
 )
 
-const minBatch = 8
+const (
+	minBatch  = 8
+	rounds    = 6    // the budget is spent in at most this many batches
+	explorers = 3000 // points in each level of a search for the limit
+)
 
-// refine solves the model at likely points near the limit, a batch at a time,
-// and fits the surrogate's error there. It returns nil if the limit is out of reach.
-func (p Problem) refine(ctx context.Context, band float64, result *Result) (fix *correction, err error) {
-	const rounds, explorers = 4, 3000
-	batch := max(p.Budget/rounds, minBatch)
-	rng, plain := rand.New(rand.NewPCG(p.Seed, replicates)), p.normalMargin(nil)
-	var places [][]float64
-	var errors []float64
-	for result.Solves+batch <= p.Budget {
-		_, points, err := subset(ctx, p.normalMargin(fix), len(p.Laws), explorers, 0, rng)
+// refine solves the model a batch at a time, and mends the surrogate after each.
+// The first batch looks in every direction, for failures that the surrogate does
+// not know of; the rest lie on its limit. It stops once a batch holds no surprise.
+// The correction is nil if too few of the runs succeed.
+func (p Problem) refine(ctx context.Context, result *Result) (fix *correction, err error) {
+	batch, rng := max(p.Budget/rounds, minBatch), rand.New(rand.NewPCG(p.Seed, replicates))
+	var added runs
+	for round := 0; result.Solves+batch <= p.Budget; round++ {
+		margin := p.normalMargin(fix)
+		_, points, err := subset(ctx, margin, len(p.Laws), explorers, 0, rng)
 		if err != nil {
 			return nil, err
 		}
-		if points[0].margin > band {
-			break
+		candidates := nearLimit(points, 3*batch, rng)
+		if round == 0 {
+			candidates = shell(margin, len(p.Laws), 20*batch, rng)
 		}
-		chosen := nearLimit(points, batch, rng)
-		x := mat.NewDense(len(chosen), len(p.Laws), nil)
-		for i, c := range chosen {
-			p.Copula.FromNormal(x.RawRowView(i), c.z, p.Laws)
-		}
-		solved, err := p.Solve(ctx, x)
+		chosen := p.spread(candidates, added.x, batch)
+		surprise, err := p.solve(ctx, chosen, &added)
 		if err != nil {
 			return nil, err
 		}
-		result.Solves += len(chosen)
-		surprise := 0.0 // the largest error of the estimate so far
-		for i, c := range chosen {
-			if !math.IsNaN(solved[i]) {
-				places, errors = append(places, c.z), append(errors, solved[i]-plain(c.z))
-				surprise = max(surprise, math.Abs(solved[i]-c.margin))
-			}
+		if result.Solves += len(chosen); len(added.x) < minBatch {
+			continue
 		}
-		if len(places) < minBatch {
-			break
+		// The last level's margins span a factor of ten or more in probability, so this is a per cent or two of it.
+		tolerance := 0.01 * math.Abs(points[explorers/10].margin-points[explorers-1].margin)
+		if fix, err = p.correct(ctx, added, tolerance); err != nil {
+			return nil, err
 		}
-		fix = newCorrection(places, errors)
-		// A level spans a factor of ten in probability, so this is about 2 % of it.
-		if band = fix.band; surprise < 0.01*math.Abs(points[explorers/10].margin-points[explorers-1].margin) {
+		// Held-out errors speak only for the places solved so far; the surprise also for new ones.
+		fix.band, fix.success = max(fix.band, surprise), float64(len(added.x))/float64(result.Solves)
+		if round > 0 && fix.band < max(tolerance, points[0].margin/10) {
 			break
 		}
 	}
-	if failed := result.Solves - len(places); failed > 0 {
-		result.Warnings = append(result.Warnings, fmt.Sprintf("%d of the %d runs added near the limit failed; the surrogate alone speaks for them", failed, result.Solves))
+	if failed := result.Solves - len(added.x); failed > 0 {
+		result.Warnings = append(result.Warnings, fmt.Sprintf("%d of the %d runs added near the limit failed, which widens the interval", failed, result.Solves))
 	}
 	return fix, nil
 }
+
+// solve adds the successful runs at the points, and returns the root-mean-square error of the points' margins.
+func (p Problem) solve(ctx context.Context, points []point, added *runs) (surprise float64, err error) {
+	x := mat.NewDense(len(points), len(p.Laws), nil)
+	for i, c := range points {
+		p.Copula.FromNormal(x.RawRowView(i), c.z, p.Laws)
+	}
+	solved, err := p.Solve(ctx, x)
+	if err != nil {
+		return 0, err
+	}
+	var errors []float64
+	for i, c := range points {
+		if finite(solved[i]) {
+			added.add(x.RawRowView(i), solved[i])
+			errors = append(errors, solved[i]-c.margin)
+		}
+	}
+	return rms(errors), nil
+}
+
+func finite(v float64) bool { return !math.IsNaN(v) && !math.IsInf(v, 0) }
+
+func rms(v []float64) float64 { return floats.Norm(v, 2) / math.Sqrt(float64(max(len(v), 1))) }
 
 // nearLimit draws distinct points from the tenth or so, of those sorted by
 // margin, that lies around the limit.
@@ -72,62 +94,43 @@ func nearLimit(points []point, count int, rng *rand.Rand) []point {
 	return points[:min(count, len(points))]
 }
 
-// correction is a kernel interpolant of the surrogate's error in the margin.
-// A nil one is zero.
-type correction struct {
-	places        [][]float64
-	weights       []float64
-	length, limit float64
-	band          float64 // twice the leave-one-out error
-}
-
-func (c *correction) kernel(a, b []float64) float64 {
-	square := 0.0
-	for j, v := range a {
-		square += (v - b[j]) * (v - b[j])
+// shell draws points in all directions, as far out as failures of probability 1e-3 to 1e-6 lie.
+func shell(margin func([]float64) float64, inputs, count int, rng *rand.Rand) []point {
+	points := make([]point, count)
+	for i := range points {
+		z, beta := gaussian(inputs, rng), 3+2*rng.Float64()
+		floats.Scale(math.Sqrt(beta*beta+float64(inputs-1))/floats.Norm(z, 2), z)
+		points[i] = point{z, margin(z)}
 	}
-	return 1 / (1 + square/(c.length*c.length))
+	return points
 }
 
-// newCorrection chooses the length and the noise of the kernel by leave-one-out error.
-func newCorrection(places [][]float64, errors []float64) *correction {
-	n := len(places)
-	best := &correction{band: 2 * floats.Norm(errors, 2) / math.Sqrt(float64(n))}
-	for _, length := range []float64{2, 5, 12, 30} {
-		for _, noise := range []float64{1e-8, 1e-5, 1e-3, 0.1} {
-			c := &correction{places: places, length: length * math.Sqrt(float64(len(places[0]))), limit: 2 * floats.Norm(errors, math.Inf(1))}
-			gram := mat.NewSymDense(n, nil)
-			for i := range n {
-				for j := range i {
-					gram.SetSym(i, j, c.kernel(places[i], places[j]))
-				}
-				gram.SetSym(i, i, 1+noise)
-			}
-			var factor mat.Cholesky
-			var inverse mat.SymDense
-			if !factor.Factorize(gram) || factor.InverseTo(&inverse) != nil {
-				continue
-			}
-			var weights mat.VecDense
-			weights.MulVec(&inverse, mat.NewVecDense(n, errors))
-			c.weights = weights.RawVector().Data
-			for i, w := range c.weights {
-				c.band += math.Pow(w/inverse.At(i, i), 2) / float64(n)
-			}
-			if c.band = 2 * math.Sqrt(c.band); c.band < 0.9*best.band {
-				best = c
-			}
+// spread picks candidates one by one, each the furthest, in standard deviations
+// of the inputs, from those picked and from the inputs solved already.
+func (p Problem) spread(candidates []point, solved [][]float64, count int) (chosen []point) {
+	std := make([]float64, len(p.Laws))
+	for j, law := range p.Laws {
+		std[j] = law.StdDev()
+	}
+	places, gaps := make([][]float64, len(candidates)), make([]float64, len(candidates))
+	for i, c := range candidates {
+		places[i], gaps[i] = make([]float64, len(std)), math.Inf(1)
+		p.Copula.FromNormal(places[i], c.z, p.Laws)
+		floats.Div(places[i], std)
+	}
+	occupy := func(place []float64) {
+		for i := range gaps {
+			gaps[i] = min(gaps[i], floats.Distance(places[i], place, 2))
 		}
 	}
-	return best
-}
-
-func (c *correction) at(z []float64) (sum float64) {
-	if c == nil {
-		return 0
+	for _, x := range solved {
+		occupy(floats.DivTo(make([]float64, len(x)), x, std))
 	}
-	for i, w := range c.weights {
-		sum += w * c.kernel(z, c.places[i])
+	for range min(count, len(candidates)) {
+		i := floats.MaxIdx(gaps)
+		chosen = append(chosen, candidates[i])
+		occupy(places[i])
+		gaps[i] = -1
 	}
-	return min(max(sum, -c.limit), c.limit) // far from the points it must not invent failures
+	return chosen
 }

@@ -6,13 +6,13 @@
 package reliability
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/stodyn/stodyn/sampling"
@@ -29,6 +29,8 @@ type Problem struct {
 	// model, and from surrogates that had not seen the run. Both are nil if the
 	// surrogate is exact.
 	Solved, HeldOut []float64
+	// Runs, if not nil, holds those runs' inputs. It lets Solve mend a surrogate that extrapolates badly.
+	Runs mat.Matrix
 	// Failed holds the inputs of the runs that could not be solved.
 	Failed [][]float64
 
@@ -49,10 +51,14 @@ type Result struct {
 	// surrogate, and counts the failed runs both ways.
 	Interval   [2]float64
 	UpperBound bool   // no failure was found, and Probability is a bound
-	Method     string // "sampling" or "subset simulation"
+	Method     string // "sampling", "importance sampling" or "subset simulation"
 	Solves     int    // real solves added near the limit
 	Warnings   []string
 }
+
+// remote is the stretch (see errorBand) at which a limit is some fifteen
+// deviations away, and not worth a solve.
+const remote = 6
 
 // Estimate returns the probability that the margin is negative.
 func Estimate(ctx context.Context, p Problem) (*Result, error) {
@@ -60,30 +66,33 @@ func Estimate(ctx context.Context, p Problem) (*Result, error) {
 	band, stretch := p.errorBand()
 	var fix *correction
 	const enough = 10 // runs on each side of the limit, which then pin it down
-	if beyond := countNegative(p.Solved); p.Solve != nil && p.Budget >= 2*minBatch && beyond < min(enough, len(p.Solved)/2) {
+	if beyond := countNegative(p.Solved); p.Solve != nil && p.Budget >= 2*minBatch && beyond < min(enough, len(p.Solved)/2) && stretch < remote {
 		var err error
-		if fix, err = p.refine(ctx, band, result); err != nil {
+		if fix, err = p.refine(ctx, result); err != nil {
 			return nil, err
 		}
 	}
 	if fix != nil {
 		band = fix.band
 	}
-	dist, err := p.distribution(ctx, fix, band, result)
+	dist, method, err := p.distribution(ctx, fix, band)
 	if err != nil {
 		return nil, err
 	}
+	result.Method = method
 	result.Probability, _ = dist.below(0)
 	low, lowError := dist.below(-band)
 	high, highError := dist.below(band)
 	result.Interval = [2]float64{low - lowError, high + highError + dist.resolution()}
+	if fix == nil {
+		p.tighten(result, dist)
+		p.doubtExtrapolation(result, band, stretch)
+	} else {
+		// The part of the limit that could not be solved is unchecked.
+		result.Interval = [2]float64{result.Interval[0] * fix.success, result.Interval[1] / fix.success}
+	}
 	if result.Probability == 0 {
 		result.UpperBound, result.Probability = true, result.Interval[1]
-	} else if fix == nil {
-		p.tighten(result, dist)
-	}
-	if fix == nil && stretch > 1.2 && result.Interval[1] > 1e-8 {
-		result.Warnings = append(result.Warnings, "the limit lies beyond every run, so this probability rests on the surrogate's extrapolation; add runs near the limit")
 	}
 	p.countFailed(result)
 	result.Probability = min(result.Probability, 1)
@@ -108,15 +117,11 @@ func (p Problem) errorBand() (band, stretch float64) {
 	if n == 0 {
 		return 0, 1
 	}
-	order := make([]int, n)
-	for i := range order {
-		order[i] = i
-	}
 	distance := func(i int) float64 { return min(math.Abs(p.Solved[i]), math.Abs(p.HeldOut[i])) }
-	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(distance(a), distance(b)) })
-	near := order[:min(n, max(10, n/20))]
+	near := ascending(n, distance)[:min(n, max(10, n/20))]
 	for _, i := range near {
-		band += math.Pow(p.Solved[i]-p.HeldOut[i], 2) / float64(len(near))
+		missed := p.Solved[i] - p.HeldOut[i]
+		band += missed * missed / float64(len(near))
 	}
 	sorted := slices.Sorted(slices.Values(p.Solved))
 	median, furthest := sorted[n/2], sorted[0]
@@ -162,6 +167,45 @@ func (p Problem) tighten(r *Result, dist distribution) {
 	r.Interval = [2]float64{min(r.Interval[0], most(beyond)), max(r.Interval[1], 1-most(n-beyond))}
 }
 
+// doubtExtrapolation deals with a limit beyond every run, where held-out errors
+// say little: a surrogate may dive out there and invent failures, or level off
+// and hide them. Only one that reproduces its runs almost exactly is spared.
+func (p Problem) doubtExtrapolation(r *Result, band, stretch float64) {
+	const exact = 1e-4 // of the margin's deviation
+	if stretch <= 1.1 || countNegative(p.Solved) > 0 || band < exact*stat.StdDev(p.Solved, nil) {
+		return
+	}
+	// A quarter more for each factor of ten by which the event is rarer than one run.
+	r.Interval = [2]float64{0, r.Interval[1] * max(math.Pow(r.Interval[1]*float64(len(p.Solved)), -0.1), 1)}
+	unbounded := slices.ContainsFunc(p.Laws, func(law sampling.Law) bool {
+		low, high := law.Support()
+		return !finite(high - low)
+	})
+	if unbounded {
+		r.Interval[1] = max(r.Interval[1], normalTail(p.Solved))
+	}
+	if stretch < remote {
+		r.Warnings = append(r.Warnings, "the limit lies beyond every run, so this probability rests on the surrogate's extrapolation; add runs near the limit")
+	}
+}
+
+// normalTail returns a generous probability of a negative margin, from a line
+// through the lowest quarter of the margins on normal probability paper.
+func normalTail(margins []float64) float64 {
+	n := len(margins)
+	lowest := slices.Sorted(slices.Values(margins))[:min(n, max(n/4, 5))]
+	scores := make([]float64, len(lowest))
+	for i := range scores {
+		scores[i] = distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(n))
+	}
+	mean, std := stat.LinearRegression(scores, lowest, nil, false)
+	if std <= 0 {
+		return 0
+	}
+	// The slope from m runs is uncertain by about 1/√m of itself.
+	return distuv.UnitNormal.CDF(-mean / (std * (1 + 1/math.Sqrt(float64(len(lowest))))))
+}
+
 // countFailed widens the interval as if each failed run lay on the other side
 // from where the surrogate puts it.
 func (p Problem) countFailed(r *Result) {
@@ -182,9 +226,9 @@ func (p Problem) countFailed(r *Result) {
 // normalMargin returns the corrected margin as a function of independent
 // standard normal values, for use by one goroutine.
 func (p Problem) normalMargin(fix *correction) func(z []float64) float64 {
-	margin, x := p.NewMargin(), make([]float64, len(p.Laws))
+	margin, x := fix.apply(p.NewMargin()), make([]float64, len(p.Laws))
 	return func(z []float64) float64 {
 		p.Copula.FromNormal(x, z, p.Laws)
-		return margin(x) + fix.at(z)
+		return margin(x)
 	}
 }

@@ -35,49 +35,61 @@ type distribution [replicates][]stratum
 func (d distribution) below(t float64) (probability, halfWidth float64) {
 	var each [replicates]float64
 	for r, strata := range d {
-		for _, s := range strata {
-			count := 0
-			for _, m := range s.margins {
-				if m < t {
-					count++
-				}
-			}
-			each[r] += s.weight * float64(count)
-		}
+		each[r] = mass(strata, t)
 	}
 	mean, deviation := stat.MeanStdDev(each[:], nil)
 	return mean, student * deviation / math.Sqrt(replicates)
 }
 
+// mass returns the probability of a margin under t in one replicate.
+func mass(strata []stratum, t float64) (sum float64) {
+	for _, s := range strata {
+		for _, m := range s.margins {
+			if m < t {
+				sum += s.weight
+			}
+		}
+	}
+	return sum
+}
+
 // resolution returns the probability that could lie beyond every sample, by the rule of three.
 func (d distribution) resolution() (coarsest float64) {
 	for _, strata := range d {
-		coarsest = max(coarsest, 3*strata[len(strata)-1].weight)
+		finest := slices.MinFunc(strata, func(a, b stratum) int { return cmp.Compare(a.weight, b.weight) })
+		coarsest = max(coarsest, 3*finest.weight)
 	}
 	return coarsest
 }
 
-// distribution samples the margin closely enough to resolve −band.
-func (p Problem) distribution(ctx context.Context, fix *correction, band float64, result *Result) (distribution, error) {
-	const quick, thorough, chains = 1 << 14, 1 << 17, 10_000 // points in a replicate
-	result.Method = "sampling"
-	plain := func(size int) (distribution, error) {
-		return p.replicate(ctx, fix, func(margin func([]float64) float64, rng *rand.Rand) ([]stratum, error) {
+// distribution samples the margin by the cheapest method that resolves its probability.
+func (p Problem) distribution(ctx context.Context, fix *correction, band float64) (d distribution, method string, err error) {
+	const quick, thorough, chains = 1 << 11, 1 << 15, 10_000 // points in a replicate
+	for size := quick; size <= thorough; size *= 4 {
+		d, err = p.replicate(ctx, fix, func(margin func([]float64) float64, rng *rand.Rand) ([]stratum, error) {
 			return sample(ctx, margin, len(p.Laws), size, rng)
 		})
+		probability, halfWidth := d.below(0)
+		if err == nil && probability < 0.01 {
+			break
+		}
+		if err != nil || size == thorough || size > quick && halfWidth < 0.01*probability {
+			return d, "sampling", err
+		}
 	}
-	d, err := plain(quick)
-	switch probability, halfWidth := d.below(0); {
-	case err != nil, probability > 0.01 && halfWidth < 0.01*probability:
-		return d, err
-	case probability > 2e-3:
-		return plain(thorough / max(1, min(4, len(p.Laws)/8)))
+	if d, ok, err := p.importance(ctx, fix, band); ok || err != nil {
+		return d, "importance sampling", err
 	}
-	result.Method = "subset simulation"
-	return p.replicate(ctx, fix, func(margin func([]float64) float64, rng *rand.Rand) ([]stratum, error) {
-		strata, _, err := subset(ctx, margin, len(p.Laws), chains, -band, rng)
-		return strata, err
-	})
+	for _, size := range []int{chains / 10, chains} {
+		d, err = p.replicate(ctx, fix, func(margin func([]float64) float64, rng *rand.Rand) ([]stratum, error) {
+			strata, _, err := subset(ctx, margin, len(p.Laws), size, -band, rng)
+			return strata, err
+		})
+		if probability, _ := d.below(0); err != nil || probability == 0 && d.resolution() < 1e-8 {
+			break // so small a bound needs no precision
+		}
+	}
+	return d, "subset simulation", err
 }
 
 func (p Problem) replicate(ctx context.Context, fix *correction, run func(func([]float64) float64, *rand.Rand) ([]stratum, error)) (d distribution, err error) {
@@ -109,6 +121,14 @@ type point struct {
 	margin float64
 }
 
+func gaussian(inputs int, rng *rand.Rand) []float64 {
+	z := make([]float64, inputs)
+	for j := range z {
+		z[j] = rng.NormFloat64()
+	}
+	return z
+}
+
 // subset runs subset simulation: each level keeps the tenth of its points with
 // the lowest margins and grows Markov chains from them, until the margin goal
 // is reached. It also returns the points of the level that reached 0, or of the last.
@@ -116,10 +136,7 @@ func subset(ctx context.Context, margin func([]float64) float64, inputs, size in
 	const maxLevels = 9
 	points := make([]point, size)
 	for i := range points {
-		z := make([]float64, inputs)
-		for j := range z {
-			z[j] = rng.NormFloat64()
-		}
+		z := gaussian(inputs, rng)
 		points[i] = point{z, margin(z)}
 	}
 	weight, step, reached := 1/float64(size), 0.6, false

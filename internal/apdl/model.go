@@ -196,3 +196,8 @@ func convertMaterial(p map[string]float64) fem.Material {
 }
 
 func sectionName(prefix string, id int) string { return fmt.Sprint(prefix, id) }
+
+// Name returns a name such as "SOLID186", or "ANSYS154" for an element that is not solved.
+func (t *Type) Name() string {
+	return cmp.Or(families[t.Element].name, fmt.Sprint("ANSYS", t.Element))
+}

@@ -9,6 +9,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/stodyn/stodyn/internal/adapt"
 	"github.com/stodyn/stodyn/internal/expansion"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/holdout"
@@ -82,7 +83,18 @@ type fitter func(ctx context.Context, y []float64) (*tensor.Result, error)
 
 func (j *job) fitter(fold holdout.Fold) fitter {
 	x := holdout.PickAll(j.inputs, fold.Train)
-	return tensor.NewFitter(j.spec, x, j.laws).Fit
+	if !j.adaptive {
+		return tensor.NewFitter(j.spec, x, j.laws).Fit
+	}
+	f := adapt.NewFitter(x, j.laws, j.spec.Interactions)
+	return func(ctx context.Context, y []float64) (*tensor.Result, error) {
+		e, err := f.Fit(ctx, y)
+		r := &tensor.Result{Expansion: e}
+		if err == nil && len(fold.Test) == 0 {
+			r.Moments = e.Integrate(j.laws)
+		}
+		return r, err
+	}
 }
 
 // run fits every output on every fold. It goes fold by fold, so that few folds' designs are in memory at once.

@@ -91,7 +91,7 @@ func (d *Design) formGrams() {
 	for f := range d.folds {
 		s := &d.folds[f]
 		s.gram = dense.New(terms, terms)
-		outerProduct(s.gram, dense.View(d.a, 0, s.start, terms, s.end-s.start))
+		OuterProduct(s.gram, dense.View(d.a, 0, s.start, terms, s.end-s.start))
 		dense.Axpy(1, s.gram.Data, d.whole.gram.Data)
 	}
 	for _, s := range d.folds {
@@ -103,8 +103,8 @@ func (d *Design) formGrams() {
 	}
 }
 
-// outerProduct sets dst to a·aᵀ, computing little more than one triangle.
-func outerProduct(dst, a blas64.General) {
+// OuterProduct sets dst to a·aᵀ, computing little more than one triangle.
+func OuterProduct(dst, a blas64.General) {
 	const band = 192
 	for i := 0; i < a.Rows; i += band {
 		rows := min(band, a.Rows-i)

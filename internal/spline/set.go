@@ -61,10 +61,16 @@ func (s *Set) Internal() []float64 {
 	return knots
 }
 
-// Local sets dst, of length Order, to the Chebyshev polynomials at x on the
-// piece that holds x, and returns that piece.
-func (s *Set) Local(dst []float64, x float64) (piece int) {
-	t := s.Scale(x)
+// At returns one function's value at t, which is on the scale of the knots.
+func (s *Set) At(function int, t float64) float64 {
+	var buffer [MaxDegree + 1]float64
+	local := buffer[:s.Order]
+	return floats.Dot(s.Functions[function][s.local(local, t)*s.Order:][:s.Order], local)
+}
+
+// local sets dst, of length Order, to the Chebyshev polynomials at t on the
+// piece that holds t, and returns that piece.
+func (s *Set) local(dst []float64, t float64) (piece int) {
 	piece = sort.Search(s.Pieces()-1, func(i int) bool { return s.Knots[i+1] > t })
 	s.localOn(dst, piece, t)
 	return piece
@@ -89,7 +95,7 @@ func (s *Set) Table(x []float64) [][]float64 {
 	table := rows(len(s.Functions), len(x))
 	local := make([]float64, s.Order)
 	for i, v := range x {
-		start := s.Local(local, v) * s.Order
+		start := s.local(local, s.Scale(v)) * s.Order
 		for j, f := range s.Functions {
 			sum := 0.0
 			for d, c := range f[start : start+len(local)] {

@@ -1,0 +1,39 @@
+// Command surrogate compares stodyn's surrogates with OpenTURNS's sparse
+// polynomial chaos and scikit-learn's Gaussian process and LassoCV, and prints
+// the tables of docs/methods/surrogates.md.
+//
+//	go run ./bench/surrogate [-seeds N] [-only REGEXP] [-cache DIR] [-quick] [-alone]
+package main
+
+import (
+	"context"
+	"flag"
+	"log"
+	"regexp"
+)
+
+type options struct {
+	seeds uint64
+	cache string
+	quick bool
+	alone bool
+}
+
+func main() {
+	log.SetFlags(0)
+	var opt options
+	flag.Uint64Var(&opt.seeds, "seeds", 3, "designs per function")
+	flag.StringVar(&opt.cache, "cache", "", "an existing folder that keeps the peers' predictions between runs")
+	flag.BoolVar(&opt.quick, "quick", false, "leave out cv_error and kind: best")
+	flag.BoolVar(&opt.alone, "alone", false, "leave out the peers")
+	pattern := flag.String("only", "", "run the functions whose names match; the timings are named speed")
+	flag.Parse()
+	only, err := regexp.Compile(*pattern)
+	if err != nil || opt.seeds == 0 {
+		log.Fatal("-only takes a regular expression, and -seeds at least 1")
+	}
+	ctx := context.Background()
+	if err := accuracy(ctx, only, opt); err != nil {
+		log.Fatal(err)
+	}
+}

@@ -1,0 +1,393 @@
+package adapt
+
+import (
+	"container/heap"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/blas"
+	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/regress"
+	"github.com/stodyn/stodyn/internal/spline"
+)
+
+// A prior gives the variance of a polynomial term's coefficient. Its logarithm
+// is linear in the term's traits, with these weights and then two per input:
+// for being in the term, and per degree.
+type prior []float64
+
+const (
+	byNothing = iota
+	byInputs
+	byDegree
+	byLogDegree
+	byMixing // the logarithm of the multinomial coefficient, high for a function of a weighted sum
+	byParity
+	byAxis
+)
+
+func newPrior(inputs int, variance float64) prior {
+	p := make(prior, byAxis+2*inputs)
+	p[byNothing], p[byInputs], p[byDegree] = math.Log(variance)+1, -math.Log(float64(inputs)), -1
+	return p
+}
+
+var logFactorials = func() (table [256]float64) {
+	for i := range table {
+		table[i], _ = math.Lgamma(float64(i + 1))
+	}
+	return table
+}()
+
+// traits calls visit with each trait of a term that is not zero.
+func traits(atoms []atom, visit func(trait int, value float64)) {
+	degree, mixing := 0, 0.0
+	for _, a := range atoms {
+		degree, mixing = degree+a.index, mixing-logFactorials[a.index]
+		visit(byAxis+2*a.input, 1)
+		visit(byAxis+2*a.input+1, float64(a.index))
+	}
+	visit(byNothing, 1)
+	visit(byInputs, float64(len(atoms)))
+	visit(byDegree, float64(degree))
+	visit(byLogDegree, math.Log(float64(degree)))
+	visit(byMixing, mixing+logFactorials[min(degree, len(logFactorials)-1)])
+	visit(byParity, float64(degree%2)-0.5)
+}
+
+func (p prior) logVariance(atoms []atom) float64 {
+	sum := 0.0
+	traits(atoms, func(trait int, value float64) { sum += p[trait] * value })
+	return min(max(sum, -60), 2)
+}
+
+// queue is a heap of terms, with the greatest c first.
+type queue []term
+
+func (q queue) Len() int           { return len(q) }
+func (q queue) Less(i, j int) bool { return q[i].c > q[j].c }
+func (q queue) Swap(i, j int)      { q[i], q[j] = q[j], q[i] }
+func (q *queue) Push(any)          {}
+func (q *queue) Pop() any          { *q = (*q)[:len(*q)-1]; return nil }
+
+// likeliest returns the polynomial terms of greatest prior variance, raising one
+// degree at a time, and those that come next. It keeps the first ones.
+func (s *search) likeliest(p prior, first [][]atom, count int) (chosen [][]atom, next []term) {
+	p = slices.Clone(p)
+	p[byParity] = 0 // the way to a likely term may lead through an unlikely one
+	var q queue
+	seen, raised := map[uint64]bool{}, []atom(nil)
+	for _, atoms := range first {
+		seen[hash(atoms)] = true
+	}
+	for atoms := []atom(nil); len(chosen) < count; {
+		for k, a := range s.axes {
+			raised = append(raised[:0], atoms...)
+			i, present := slices.BinarySearchFunc(atoms, k, func(a atom, k int) int { return a.input - k })
+			if !present {
+				raised = slices.Insert(raised, i, atom{k, polynomial, 0})
+			}
+			raised[i].index++
+			if key := hash(raised); !seen[key] && len(raised) <= s.interactions && raised[i].index <= len(a.values) {
+				seen[key] = true
+				q = append(q, term{slices.Clone(raised), p.logVariance(raised)})
+				heap.Fix(&q, len(q)-1)
+			}
+		}
+		if len(chosen) < len(first) {
+			atoms = first[len(chosen)]
+			chosen = append(chosen, atoms)
+			continue
+		}
+		if len(q) == 0 {
+			break
+		}
+		atoms = q[0].atoms
+		chosen = append(chosen, atoms)
+		heap.Pop(&q)
+	}
+	return chosen, q
+}
+
+// shrinker fits many small polynomial terms to what a base model leaves, each
+// shrunk by a prior that it learns from the evidence. It suits a response that
+// is spread over more terms than could be selected one by one.
+type shrinker struct {
+	*search
+	base     blas64.General // orthonormal rows, left free
+	target   []float64
+	prior    prior
+	noise    float64 // the variance of what no term explains
+	variance float64 // of the target
+	next     []term  // just beyond the terms
+	evidence float64 // the logarithm of the posterior density of prior and noise
+	terms    [][]atom
+	columns  blas64.General
+	products blas64.General // of the columns; empty if the runs are fewer
+	// The posterior, for each term:
+	deviation  []float64 // of its prior
+	mean       []float64
+	determined []float64 // the share of its prior variance that the runs remove
+	residual   []float64
+	leverage   []float64
+}
+
+const mostSmallTerms = 600
+
+// shrink returns base with many small terms added.
+func (s *search) shrink(ctx context.Context, base model) (o outcome, ok bool) {
+	t := s.refine(base, 0)
+	basis, before := s.judge(t)
+	if basis.Rows+2 > len(s.y) {
+		return o, false
+	}
+	r := shrinker{search: s, base: basis, target: slices.Clone(t.residual)}
+	removeSpan(r.target, basis)
+	r.variance = s.variance(dense.Dot(r.target, r.target), basis.Rows)
+	r.prior, r.noise = newPrior(len(s.axes), r.variance), r.variance/10
+	count := min(100+2*len(s.y), mostSmallTerms)
+	for stage, size := range []int{count / 3, 2 * count / 3, count} {
+		before := r
+		r.setTerms(s.likeliest(r.prior, r.terms, size))
+		if ctx.Err() != nil || len(r.terms) == 0 || !r.solve(false) {
+			return o, false
+		}
+		if r.learn(); stage > 0 && r.evidence < before.evidence {
+			r = before
+			r.setTerms(r.terms, r.next)
+			break
+		}
+	}
+	if !r.solve(true) {
+		return o, false
+	}
+	return r.outcome(t.clone(), before), true
+}
+
+// learn raises the evidence by steps that it halves until they succeed.
+func (r *shrinker) learn() {
+	reach := 2.0
+	for range 6 + 1000/max(len(r.y), 100) {
+		before := *r
+		r.propose(reach)
+		switch solved := r.solve(false); {
+		case !solved || !(r.evidence > before.evidence):
+			*r, reach = before, reach/3
+		case r.evidence < before.evidence+min(reach/2, 1):
+			return
+		default:
+			reach = min(2*reach, 2)
+		}
+	}
+}
+
+func (r *shrinker) setTerms(terms [][]atom, next []term) {
+	r.next = next
+	n := len(r.y)
+	r.terms, r.columns = terms, r.search.columns.matrix(len(terms), n)
+	if len(terms) == 0 {
+		return
+	}
+	values := state{axes: r.axes}
+	for j, atoms := range terms {
+		row := dense.Row(r.columns, j)
+		copy(row, values.product(row, atoms, -1))
+	}
+	overlap := r.projections.matrix(len(terms), r.base.Rows)
+	dense.Gemm(blas.NoTrans, blas.Trans, 1, r.columns, r.base, 0, overlap)
+	dense.Gemm(blas.NoTrans, blas.NoTrans, -1, overlap, r.base, 1, r.columns)
+	r.products = blas64.General{}
+	if n > len(terms) {
+		r.products = r.gram.matrix(len(terms), len(terms))
+		regress.OuterProduct(r.products, r.columns)
+	}
+}
+
+// bounded returns a term's prior variance. The variances add up to the
+// target's, which bounds that of a term by its rank, whatever the prior extrapolates.
+func (r *shrinker) bounded(atoms []atom, rank int) float64 {
+	return min(math.Exp(r.prior.logVariance(atoms)), 2*r.variance/float64(1+rank))
+}
+
+// solve finds the posterior, in the space of the terms or of the runs, whichever is smaller.
+func (r *shrinker) solve(leverage bool) bool {
+	m := len(r.terms)
+	r.deviation, r.mean, r.determined = make([]float64, m), make([]float64, m), make([]float64, m)
+	for j, atoms := range r.terms {
+		r.deviation[j] = math.Sqrt(r.bounded(atoms, j))
+	}
+	r.leverage = make([]float64, len(r.y))
+	omitted := 0.0
+	for _, t := range r.next {
+		omitted += r.bounded(t.atoms, m+len(r.next))
+	}
+	r.noise = min(max(r.noise, omitted/5, exact*exact/10), r.variance)
+	solve := r.solveByTerms
+	if r.products.Data == nil {
+		solve = r.solveByRuns
+	}
+	if !solve(leverage) {
+		return false
+	}
+	r.residual = slices.Clone(r.target)
+	for j, c := range r.mean {
+		dense.Axpy(-c, dense.Row(r.columns, j), r.residual)
+		r.evidence -= c * c / (2 * r.deviation[j] * r.deviation[j])
+	}
+	r.evidence -= dense.Dot(r.residual, r.residual)/(2*r.noise) - float64(r.base.Rows)/2*math.Log(r.noise)
+	for i, weight := range r.prior {
+		r.evidence -= precision(i) * weight * weight / 2
+	}
+	return true
+}
+
+func (r *shrinker) solveByTerms(leverage bool) bool {
+	m := len(r.terms)
+	l := r.cholesky.matrix(m, m)
+	copy(l.Data, r.products.Data)
+	for j, deviation := range r.deviation {
+		l.Data[j*m+j] += r.noise / (deviation * deviation)
+		r.mean[j] = dense.Dot(dense.Row(r.columns, j), r.target)
+	}
+	if !dense.Cholesky(l) {
+		return false
+	}
+	regress.Solve(l, r.mean)
+	r.evidence = -float64(len(r.y)-m) / 2 * math.Log(r.noise)
+	for j, deviation := range r.deviation {
+		r.evidence -= math.Log(deviation * l.Data[j*m+j])
+	}
+	addColumnSquares(r.determined, r.invert(l))
+	for j, deviation := range r.deviation {
+		r.determined[j] = 1 - r.determined[j]*r.noise/(deviation*deviation)
+	}
+	if leverage {
+		whitened := r.covariance.matrix(m, len(r.y))
+		dense.Copy(whitened, r.columns)
+		dense.SolveLower(l, blas.NoTrans, whitened)
+		addColumnSquares(r.leverage, whitened)
+		addColumnSquares(r.leverage, r.base)
+	}
+	return true
+}
+
+func (r *shrinker) solveByRuns(leverage bool) bool {
+	m, n := len(r.terms), len(r.y)
+	scaled, l := r.covariance.matrix(n, m), r.cholesky.matrix(n, n)
+	for j, deviation := range r.deviation {
+		for i, v := range dense.Row(r.columns, j) {
+			scaled.Data[i*m+j] = deviation * v
+		}
+	}
+	regress.OuterProduct(l, scaled)
+	for i := range n {
+		l.Data[i*n+i] += r.noise
+	}
+	if !dense.Cholesky(l) {
+		return false
+	}
+	r.evidence = 0
+	for i := range n {
+		r.evidence -= math.Log(l.Data[i*n+i])
+	}
+	weights := slices.Clone(r.target)
+	regress.Solve(l, weights)
+	for j, deviation := range r.deviation {
+		r.mean[j] = deviation * deviation * dense.Dot(dense.Row(r.columns, j), weights)
+	}
+	dense.SolveLower(l, blas.NoTrans, scaled)
+	addColumnSquares(r.determined, scaled)
+	if leverage {
+		addColumnSquares(r.leverage, r.invert(l))
+		floats.Scale(-r.noise, r.leverage)
+		floats.AddConst(1, r.leverage)
+		addColumnSquares(r.leverage, r.base)
+	}
+	return true
+}
+
+func addColumnSquares(dst []float64, a blas64.General) {
+	for i := range a.Rows {
+		for j, v := range dense.Row(a, i) {
+			dst[j] += v * v
+		}
+	}
+}
+
+// precision is that of the normal law that holds a prior's weight near zero.
+func precision(trait int) float64 {
+	switch {
+	case trait >= byAxis:
+		return 0.2
+	case trait <= byDegree:
+		return 0.01
+	}
+	return 0.3
+}
+
+// propose moves the noise by MacKay's update, and the prior by its extension to
+// a log-linear model: a gamma regression of the squared coefficients, each
+// counting as far as the runs determine it. reach bounds the change of logarithms.
+func (r *shrinker) propose(reach float64) {
+	free := float64(len(r.y)-r.base.Rows) - floats.Sum(r.determined)
+	change := math.Log(dense.Dot(r.residual, r.residual) / max(free, 1e-9) / r.noise)
+	r.noise *= math.Exp(min(max(change, -2*reach), reach))
+	size := len(r.prior)
+	step, hessian := make([]float64, size), dense.New(size, size)
+	var indices []int
+	var values []float64
+	for j, atoms := range r.terms {
+		observed, expected := r.mean[j]*r.mean[j]/(r.deviation[j]*r.deviation[j]), max(r.determined[j], 0)
+		// The floor keeps terms that the runs barely see from being thrown about.
+		curvature := (observed+expected)/4 + 0.02/(reach*reach)
+		indices, values = indices[:0], values[:0]
+		traits(atoms, func(index int, value float64) { indices, values = append(indices, index), append(values, value) })
+		for a, i := range indices {
+			step[i] += values[a] * (observed - expected) / 2
+			for b, k := range indices {
+				hessian.Data[i*size+k] += values[a] * values[b] * curvature
+			}
+		}
+	}
+	for i, weight := range r.prior {
+		step[i] -= precision(i) * weight
+		hessian.Data[i*size+i] += precision(i)
+	}
+	if dense.Cholesky(hessian) {
+		regress.Solve(hessian, step)
+		floats.Scale(min(reach, 1), step)
+		r.prior = floats.AddTo(step, step, r.prior)
+	}
+}
+
+// outcome adds the terms that matter to the base model, and refits that.
+func (r *shrinker) outcome(base model, before outcome) outcome {
+	n := float64(len(r.y))
+	// The posterior variance sees the tails of the laws, which leave-one-out error does not.
+	posterior := r.noise
+	for j, deviation := range r.deviation {
+		posterior += deviation * deviation * (1 - r.determined[j])
+	}
+	posterior *= n / (n - float64(r.base.Rows))
+	o := outcome{meanSquare: math.Sqrt(leaveOneOut(r.residual, r.leverage, 1e-12) * posterior)}
+	o.penalty = before.penalty + float64(byAxis+len(r.axes))/2
+	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
+	squares := make([]float64, len(r.mean))
+	floats.MulTo(squares, r.mean, r.mean)
+	rest := *r.search
+	rest.y = slices.Clone(r.y)
+	values, work := state{axes: r.axes}, make([]float64, len(r.y))
+	dropped := 0.0
+	for _, j := range spline.Ascending(squares) {
+		if dropped += squares[j]; dropped > 0.003*o.meanSquare {
+			o.small = append(o.small, term{r.terms[j], r.mean[j]})
+			dense.Axpy(-r.mean[j], values.product(work, r.terms[j], -1), rest.y)
+		}
+	}
+	o.state = rest.refine(base, 4).state
+	return o
+}

@@ -18,8 +18,10 @@ type Deck struct {
 // ReadFile reads an archive (.cdb) or a Workbench input file (ds.dat). An
 // element, key option or command that would change the modes and is not
 // supported is an error that gives its line. Loads are passed over.
-func ReadFile(path string) (*Deck, error) {
-	db, err := textio.Parse(path, apdl.Parse)
+func ReadFile(path string) (*Deck, error) { return textio.Parse(path, parseDeck) }
+
+func parseDeck(lines *textio.Lines) (*Deck, error) {
+	db, err := apdl.Parse(lines)
 	if err != nil {
 		return nil, err
 	}

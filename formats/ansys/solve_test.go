@@ -1,0 +1,240 @@
+package ansys
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/james-bowman/sparse"
+
+	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/eigen"
+	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/formats/mtx"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/testenv"
+)
+
+func write(t testing.TB, name, content string) string {
+	path := filepath.Join(t.TempDir(), name)
+	if err := os.WriteFile(path, []byte(content), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	return path
+}
+
+func solveDeck(t *testing.T, text string, count int) []float64 {
+	t.Helper()
+	deck, err := ReadFile(write(t, "model.cdb", text))
+	if err != nil {
+		t.Fatal(err)
+	}
+	assembler, err := fem.NewAssembler(deck.Model, fem.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	system, err := assembler.Assemble(t.Context(), fem.Parameters{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return ok(eigen.Solve(t.Context(), system, eigen.Options{Count: count, Threads: 1})).Hz
+}
+
+func agree(t *testing.T, what string, got, want []float64, tolerance float64) {
+	t.Helper()
+	worst := 0.0
+	for i := range want {
+		worst = max(worst, math.Abs(got[i]/want[i]-1))
+	}
+	if t.Logf("%s: %.1e", what, worst); !(worst <= tolerance) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+func shared(t *testing.T, name string) string { return testenv.Shared(t, "ansys/"+name) }
+
+func stored(t *testing.T, name string) *Results {
+	r := ok(OpenResults(shared(t, name)))
+	t.Cleanup(func() { r.Close() })
+	return r
+}
+
+func solveMatrices(t *testing.T, k, m *sparse.CSR, count int) []float64 {
+	system := &dynamics.System{K: dynamics.Sum{{Scale: 1, Matrix: k}}, M: dynamics.Sum{{Scale: 1, Matrix: m}}}
+	return ok(eigen.Solve(t.Context(), system, eigen.Options{Count: count, Threads: 1})).Hz
+}
+
+func TestSolverReproducesANSYS(t *testing.T) {
+	const (
+		clamp    = "D,1,ALL,,,21\n"
+		steel    = "MP,EX,1,2e11$MP,NUXY,1,.3$MP,DENS,1,7800\n"
+		titanium = "MP,EX,1,16.9e6$MP,NUXY,1,.31$MP,DENS,1,4.1408e-4\n"
+	)
+	beam := string(ok(os.ReadFile(shared(t, "hexbeam/HexBeam.cdb"))))
+	agree(t, "clamped beam", solveDeck(t, beam+steel+clamp, 6), stored(t, "hexbeam/clamped_v201.rst").Values, 1e-8)
+	agree(t, "free beam", solveDeck(t, beam+titanium, 12)[6:], stored(t, "hexbeam/free_v150.rst").Values, 1e-8)
+	full := ok(ReadFull(shared(t, "hexbeam/clamped_v150.full")))
+	agree(t, "beam of the .full", solveDeck(t, beam+titanium+clamp, 12), solveMatrices(t, full.K, full.M, 12), 1e-8)
+	block, rotor := stored(t, "block/file.rst"), stored(t, "rotor/rotor.rst")
+	agree(t, "block", solveDeck(t, ok(readStoredModel(block.pieces[0])).deck(), 6), block.Values, 1e-8)
+	agree(t, "rotor", solveDeck(t, ok(readStoredModel(rotor.pieces[0])).deck(), 20)[6:], rotor.Values[6:], 1e-8)
+
+	// The tetrahedra fill the same beam, so they differ by the discretisation only.
+	tets := string(ok(os.ReadFile(shared(t, "cdb/tet_beam_v130.cdb"))))
+	agree(t, "collapsed bricks", solveDeck(t, tets+titanium, 8)[6:], stored(t, "hexbeam/free_v150.rst").Values[:2], 0.01)
+}
+
+func TestMatricesGiveANSYSFrequencies(t *testing.T) {
+	read := func(name string) *sparse.CSR { return ok(mtx.ReadFile(shared(t, name))) }
+	want, full := stored(t, "rotor/rotor.rst").Values[6:], ok(ReadFull(shared(t, "rotor/rotor.full")))
+	agree(t, ".full", solveMatrices(t, full.K, full.M, 20)[6:], want, 1e-8)
+	agree(t, "HBMAT", solveMatrices(t, read("derived/rotor_K.hb"), read("derived/rotor_M.hb"), 20)[6:], want, 1e-8)
+	agree(t, "MMF", solveMatrices(t, read("rotor/K.mmf"), read("rotor/M_lumped.mmf"), 12)[6:],
+		[]float64{104.63701055, 104.63701055, 187.824087, 212.32970124, 224.55210593, 238.68791249}, 1e-8)
+	if !slices.Equal(full.DOFs, ok(ReadMapping(shared(t, "derived/rotor_K.mapping")))) {
+		t.Error("the .full and the .mapping name the rows differently")
+	}
+	full = ok(ReadFull(shared(t, "hexbeam/clamped_v150.full")))
+	agree(t, "supported .full", solveMatrices(t, full.K, full.M, 6), []float64{1283.20036921, 1283.20036921, 5781.97486169, 6919.39887714, 6919.39887714, 10172.61497694}, 1e-8)
+}
+
+func TestRealPiecesMergeToTheWhole(t *testing.T) {
+	whole := stored(t, "block/file.rst")
+	for _, name := range []string{"block/parts/file1.rst", "block/file.mode"} {
+		other := stored(t, name)
+		for _, node := range ok(whole.Nodes())[100:140] {
+			point := fmt.Sprint(node, ":uy")
+			if got, want := ok(other.At(point)), ok(whole.At(point)); !slices.Equal(got, want) {
+				t.Fatalf("%s at %s: %v, want %v", name, point, got, want)
+			}
+		}
+	}
+}
+
+// In a mode of harmonic index 0, matching nodes of the sector's two edges move alike, turned by a sector.
+func TestRealRotatedNodesGiveGlobalMotion(t *testing.T) {
+	r := stored(t, "rst/cyclic_modal_v202.rst")
+	at := map[int][3]float64{}
+	for _, n := range ok(readStoredModel(r.pieces[0])).nodes {
+		at[n.ID] = n.At
+	}
+	radial := func(node int) float64 {
+		x, z := at[node][0], at[node][2]
+		return (x*ok(r.At(fmt.Sprint(node, ":ux")))[0] + z*ok(r.At(fmt.Sprint(node, ":uz")))[0]) / math.Hypot(x, z)
+	}
+	agree(t, "radial motion", []float64{radial(11)}, []float64{radial(14)}, 1e-6)
+}
+
+func TestRealWorkbenchDecks(t *testing.T) {
+	for name, held := range map[string]int{"cdb/workbench_solid.dat": 69, "cdb/etblock_v242.cdb": 1469} {
+		count := 0
+		for _, s := range ok(ReadFile(shared(t, name))).Model.Supports {
+			count += len(s.Nodes) * min(len(s.DOFs), 3)
+		}
+		if count != held {
+			t.Errorf("%s holds %d DOFs, want %d", name, count, held)
+		}
+	}
+	if _, err := ReadFile(shared(t, "cdb/workbench_shell.dat")); err == nil || !strings.Contains(err.Error(), "3 layers") {
+		t.Error(err)
+	}
+}
+
+// oscillator is a mass of 2 on a spring of 800 along x, in the blocks of an archive.
+const oscillator = `/PREP7
+ETBLOCK,2,2
+(2i3,19a3)
+  1 21  0  0  2
+  2 14
+ -1
+RLBLOCK,2,2,6,7
+(2i8,6g16.9)
+(7g16.9)
+       1       6  2.00000000
+       2       1  800.000000
+NBLOCK,6,SOLID
+(3i3,6e8.1e3)
+  1  0  0
+  2  0  0 1.0E+00-0.0E+00
+N,UNBL,LOC,-1,
+EBLOCK,19,SOLID,2,2
+(19i2)
+ 1 1 1 1 0 0 0 0 1 0 1 2
+ 1 2 2 1 0 0 0 0 2 0 2 1 2
+-1
+CMBLOCK,Both,NODE,2 ! a range
+(8i2)
+ 1-2
+cmsel,s,BOTH $ d,all,uy,,,,,uz
+nsel,r,loc,x,0
+d,all,all
+nsel,all
+`
+
+// cantilever is a steel bar along x, 1 long, 0.02 wide and 0.01 deep, of the element given.
+func cantilever(element string) string {
+	text := "MP,EX,1,2e11$MP,PRXY,1,0$MP,DENS,1,8000\n" + element + "\n"
+	for i := range 41 {
+		text += fmt.Sprintf("N,%d,%v$N,%d,%[2]v,0.02\n", i+1, float64(i)/40, i+101)
+	}
+	for i := 1; i <= 40; i++ {
+		if text += fmt.Sprintf("E,%d,%d", i, i+1); strings.Contains(element, "181") {
+			text += fmt.Sprintf(",%d,%d", i+101, i+100)
+		}
+		text += "\n"
+	}
+	return text + "D,1,ALL$D,101,ALL\n"
+}
+
+func TestDecksAgainstClosedForms(t *testing.T) {
+	const (
+		beam   = "ET,1,BEAM188,,,3$SECTYPE,1,BEAM,RECT$SECDATA,.02,.01"
+		second = "N,3,2$TYPE,1$E,3$D,3,UY,,,,,UZ\n"
+	)
+	bending := 1.8751040687 * 1.8751040687 * 5000 * 0.01 / math.Sqrt(12)
+	for _, c := range []struct {
+		name, deck       string
+		omega, tolerance float64
+	}{
+		{"spring", oscillator, 20, 1e-12},
+		{"parameter", oscillator + "k=200\nR,2,k", 10, 1e-12},
+		{"coupled mass", oscillator + second + "CP,NEXT,UX,2,3", 20 / math.Sqrt2, 1e-12},
+		{"lever", oscillator + second + "CE,R5.0,DEFI,2,1,0\nCE,R5.0,NODE,3,UX,1,2,UX,-2", 20 / math.Sqrt(5), 1e-12},
+		{"rotated node", oscillator + "NMODIF,2,,,,60", 10, 1e-12},
+		{"beam", cantilever(beam), bending, 1e-3},
+		{"beam bending sideways", cantilever(beam) + "D,ALL,UZ", 2 * bending, 1e-3},
+		{"shell", cantilever("ET,1,181$SECTYPE,1,SHELL$SECBLOCK,1\n.01,1,0,3"), bending, 1e-3},
+		{"link", cantilever("ET,1,180$SECTYPE,1,LINK$SECDATA,1e-4") + "D,ALL,UY$D,ALL,UZ", math.Pi / 2 * 5000, 1e-3},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			agree(t, c.name, solveDeck(t, c.deck, 1), []float64{c.omega / (2 * math.Pi)}, c.tolerance)
+		})
+	}
+}
+
+func TestWhatWouldChangeTheModesIsRefused(t *testing.T) {
+	for extra, want := range map[string]string{
+		"cerig,1,2":                           ":29: CERIG is not",
+		"KEYOP,2,1,1":                         ":29: KEYOPT(1) = 1 of COMBIN14",
+		"ET,2,CONTA174":                       ":29: ANSYS element 174",
+		"NSLE\nD,ALL,UX":                      ":30: D,ALL acts on the selection of line 29",
+		"PSTRES,ON":                           ":29: PSTRES",
+		"MPDATA,R5.0,2,EX,1,1,2e11,1e11":      ":29: EX of material 1 depends on temperature",
+		"TB,HYPER,1":                          ":29: the material model",
+		"*IF,a,EQ,1,THEN\nD,2,UX\n*ENDIF":     ":30: D inside",
+		"R,2,2*k":                             `:29: "2*K"`,
+		"D,9,UX":                              ":29: D names node 9",
+		"NBLOCK\n(1i3,3e8.1)\n  3":            "ends inside NBLOCK",
+		"EBLOCK,19,SOLID,9,9\n(19i2)\n":       "ends after 0 of the 9",
+		"ESEL,S,TYPE,,1\nANTYPE,MODAL\nSOLVE": ":31: only the elements",
+	} {
+		if _, err := ReadFile(write(t, "m.cdb", oscillator+extra)); !errors.Is(err, fault.ErrInput) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: %v, want %s", extra, err, want)
+		}
+	}
+}

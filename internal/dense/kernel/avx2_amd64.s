@@ -47,10 +47,137 @@ columns1:
 	MOVQ         Product_Rows+0(DI), R15
 
 rows4:
-	CMPQ   R15, $0x00000006
-	JLT    fewer6
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+	CMPQ      R15, $0x00000006
+	JLT       fewer6
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial7
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	VXORPD    Y8, Y8, Y8
+	VXORPD    Y9, Y9, Y9
+	VXORPD    Y10, Y10, Y10
+	VXORPD    Y11, Y11, Y11
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done9
+
+loop10:
+	VMOVUPD      (BX), Y12
+	VMOVUPD      32(BX), Y13
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y14
+	VFMADD231PD  Y14, Y12, Y0
+	VFMADD231PD  Y14, Y13, Y1
+	VBROADCASTSD (AX)(DX*1), Y14
+	VFMADD231PD  Y14, Y12, Y2
+	VFMADD231PD  Y14, Y13, Y3
+	VBROADCASTSD (AX)(DX*2), Y14
+	VFMADD231PD  Y14, Y12, Y4
+	VFMADD231PD  Y14, Y13, Y5
+	VBROADCASTSD (AX)(R8*1), Y14
+	VFMADD231PD  Y14, Y12, Y6
+	VFMADD231PD  Y14, Y13, Y7
+	VBROADCASTSD (AX)(DX*4), Y14
+	VFMADD231PD  Y14, Y12, Y8
+	VFMADD231PD  Y14, Y13, Y9
+	VBROADCASTSD (AX)(R9*1), Y14
+	VFMADD231PD  Y14, Y12, Y10
+	VFMADD231PD  Y14, Y13, Y11
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop10
+
+done9:
+	VBROADCASTSD Product_Alpha+0(DI), Y12
+	VMULPD       Y12, Y0, Y0
+	VMULPD       Y12, Y1, Y1
+	VMULPD       Y12, Y2, Y2
+	VMULPD       Y12, Y3, Y3
+	VMULPD       Y12, Y4, Y4
+	VMULPD       Y12, Y5, Y5
+	VMULPD       Y12, Y6, Y6
+	VMULPD       Y12, Y7, Y7
+	VMULPD       Y12, Y8, Y8
+	VMULPD       Y12, Y9, Y9
+	VMULPD       Y12, Y10, Y10
+	VMULPD       Y12, Y11, Y11
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write11
+	VBROADCASTSD Product_Beta+0(DI), Y12
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y0
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y2
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y4
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y5
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y6
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y7
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y8
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y9
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y13
+	VFMADD231PD  Y13, Y12, Y10
+	VMOVUPD      32(BX), Y13
+	VFMADD231PD  Y13, Y12, Y11
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write11:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y6, (BX)
+	VMOVUPD Y7, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y8, (BX)
+	VMOVUPD Y9, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y10, (BX)
+	VMOVUPD Y11, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored8
+
+partial7:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -66,9 +193,9 @@ rows4:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done7
+	JLE    done12
 
-loop8:
+loop13:
 	VMOVUPD      (BX), Y12
 	VMASKMOVPD   32(BX), Y15, Y13
 	PREFETCHT0   (R13)
@@ -94,9 +221,9 @@ loop8:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop8
+	JNZ          loop13
 
-done7:
+done12:
 	VBROADCASTSD Product_Alpha+0(DI), Y12
 	VMULPD       Y12, Y0, Y0
 	VMULPD       Y12, Y1, Y1
@@ -112,7 +239,7 @@ done7:
 	VMULPD       Y12, Y11, Y11
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write9
+	JZ           write14
 	VBROADCASTSD Product_Beta+0(DI), Y12
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -149,35 +276,7 @@ done7:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write9:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial10
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	VMOVUPD   Y5, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y6, (BX)
-	VMOVUPD   Y7, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y8, (BX)
-	VMOVUPD   Y9, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y10, (BX)
-	VMOVUPD   Y11, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored11
-
-partial10:
+write14:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -201,7 +300,7 @@ partial10:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored11:
+stored8:
 	IMUL3Q $0x00000006, DX, AX
 	ADDQ   AX, SI
 	SUBQ   $0x00000006, R15
@@ -209,10 +308,122 @@ stored11:
 	JMP    column5
 
 fewer6:
-	CMPQ   R15, $0x00000005
-	JLT    fewer12
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+	CMPQ      R15, $0x00000005
+	JLT       fewer15
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial16
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	VXORPD    Y8, Y8, Y8
+	VXORPD    Y9, Y9, Y9
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done18
+
+loop19:
+	VMOVUPD      (BX), Y10
+	VMOVUPD      32(BX), Y11
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y12
+	VFMADD231PD  Y12, Y10, Y0
+	VFMADD231PD  Y12, Y11, Y1
+	VBROADCASTSD (AX)(DX*1), Y12
+	VFMADD231PD  Y12, Y10, Y2
+	VFMADD231PD  Y12, Y11, Y3
+	VBROADCASTSD (AX)(DX*2), Y12
+	VFMADD231PD  Y12, Y10, Y4
+	VFMADD231PD  Y12, Y11, Y5
+	VBROADCASTSD (AX)(R8*1), Y12
+	VFMADD231PD  Y12, Y10, Y6
+	VFMADD231PD  Y12, Y11, Y7
+	VBROADCASTSD (AX)(DX*4), Y12
+	VFMADD231PD  Y12, Y10, Y8
+	VFMADD231PD  Y12, Y11, Y9
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop19
+
+done18:
+	VBROADCASTSD Product_Alpha+0(DI), Y10
+	VMULPD       Y10, Y0, Y0
+	VMULPD       Y10, Y1, Y1
+	VMULPD       Y10, Y2, Y2
+	VMULPD       Y10, Y3, Y3
+	VMULPD       Y10, Y4, Y4
+	VMULPD       Y10, Y5, Y5
+	VMULPD       Y10, Y6, Y6
+	VMULPD       Y10, Y7, Y7
+	VMULPD       Y10, Y8, Y8
+	VMULPD       Y10, Y9, Y9
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write20
+	VBROADCASTSD Product_Beta+0(DI), Y10
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y11
+	VFMADD231PD  Y11, Y10, Y0
+	VMOVUPD      32(BX), Y11
+	VFMADD231PD  Y11, Y10, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y11
+	VFMADD231PD  Y11, Y10, Y2
+	VMOVUPD      32(BX), Y11
+	VFMADD231PD  Y11, Y10, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y11
+	VFMADD231PD  Y11, Y10, Y4
+	VMOVUPD      32(BX), Y11
+	VFMADD231PD  Y11, Y10, Y5
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y11
+	VFMADD231PD  Y11, Y10, Y6
+	VMOVUPD      32(BX), Y11
+	VFMADD231PD  Y11, Y10, Y7
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y11
+	VFMADD231PD  Y11, Y10, Y8
+	VMOVUPD      32(BX), Y11
+	VFMADD231PD  Y11, Y10, Y9
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write20:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y6, (BX)
+	VMOVUPD Y7, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y8, (BX)
+	VMOVUPD Y9, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored17
+
+partial16:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -226,9 +437,9 @@ fewer6:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done13
+	JLE    done21
 
-loop14:
+loop22:
 	VMOVUPD      (BX), Y10
 	VMASKMOVPD   32(BX), Y15, Y11
 	PREFETCHT0   (R13)
@@ -251,9 +462,9 @@ loop14:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop14
+	JNZ          loop22
 
-done13:
+done21:
 	VBROADCASTSD Product_Alpha+0(DI), Y10
 	VMULPD       Y10, Y0, Y0
 	VMULPD       Y10, Y1, Y1
@@ -267,7 +478,7 @@ done13:
 	VMULPD       Y10, Y9, Y9
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write15
+	JZ           write23
 	VBROADCASTSD Product_Beta+0(DI), Y10
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -299,32 +510,7 @@ done13:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write15:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial16
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	VMOVUPD   Y5, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y6, (BX)
-	VMOVUPD   Y7, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y8, (BX)
-	VMOVUPD   Y9, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored17
-
-partial16:
+write23:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -348,11 +534,108 @@ partial16:
 stored17:
 	JMP column5
 
-fewer12:
-	CMPQ   R15, $0x00000004
-	JLT    fewer18
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer15:
+	CMPQ      R15, $0x00000004
+	JLT       fewer24
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial25
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done27
+
+loop28:
+	VMOVUPD      (BX), Y8
+	VMOVUPD      32(BX), Y9
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y10
+	VFMADD231PD  Y10, Y8, Y0
+	VFMADD231PD  Y10, Y9, Y1
+	VBROADCASTSD (AX)(DX*1), Y10
+	VFMADD231PD  Y10, Y8, Y2
+	VFMADD231PD  Y10, Y9, Y3
+	VBROADCASTSD (AX)(DX*2), Y10
+	VFMADD231PD  Y10, Y8, Y4
+	VFMADD231PD  Y10, Y9, Y5
+	VBROADCASTSD (AX)(R8*1), Y10
+	VFMADD231PD  Y10, Y8, Y6
+	VFMADD231PD  Y10, Y9, Y7
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop28
+
+done27:
+	VBROADCASTSD Product_Alpha+0(DI), Y8
+	VMULPD       Y8, Y0, Y0
+	VMULPD       Y8, Y1, Y1
+	VMULPD       Y8, Y2, Y2
+	VMULPD       Y8, Y3, Y3
+	VMULPD       Y8, Y4, Y4
+	VMULPD       Y8, Y5, Y5
+	VMULPD       Y8, Y6, Y6
+	VMULPD       Y8, Y7, Y7
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write29
+	VBROADCASTSD Product_Beta+0(DI), Y8
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y9
+	VFMADD231PD  Y9, Y8, Y0
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y9
+	VFMADD231PD  Y9, Y8, Y2
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y9
+	VFMADD231PD  Y9, Y8, Y4
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y5
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y9
+	VFMADD231PD  Y9, Y8, Y6
+	VMOVUPD      32(BX), Y9
+	VFMADD231PD  Y9, Y8, Y7
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write29:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y6, (BX)
+	VMOVUPD Y7, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored26
+
+partial25:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -364,9 +647,9 @@ fewer12:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done19
+	JLE    done30
 
-loop20:
+loop31:
 	VMOVUPD      (BX), Y8
 	VMASKMOVPD   32(BX), Y15, Y9
 	PREFETCHT0   (R13)
@@ -386,9 +669,9 @@ loop20:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop20
+	JNZ          loop31
 
-done19:
+done30:
 	VBROADCASTSD Product_Alpha+0(DI), Y8
 	VMULPD       Y8, Y0, Y0
 	VMULPD       Y8, Y1, Y1
@@ -400,7 +683,7 @@ done19:
 	VMULPD       Y8, Y7, Y7
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write21
+	JZ           write32
 	VBROADCASTSD Product_Beta+0(DI), Y8
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -427,29 +710,7 @@ done19:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write21:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial22
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	VMOVUPD   Y5, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y6, (BX)
-	VMOVUPD   Y7, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored23
-
-partial22:
+write32:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -467,14 +728,96 @@ partial22:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored23:
+stored26:
 	JMP column5
 
-fewer18:
-	CMPQ   R15, $0x00000003
-	JLT    fewer24
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer24:
+	CMPQ      R15, $0x00000003
+	JLT       fewer33
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial34
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done36
+
+loop37:
+	VMOVUPD      (BX), Y6
+	VMOVUPD      32(BX), Y7
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VFMADD231PD  Y8, Y7, Y1
+	VBROADCASTSD (AX)(DX*1), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y3
+	VBROADCASTSD (AX)(DX*2), Y8
+	VFMADD231PD  Y8, Y6, Y4
+	VFMADD231PD  Y8, Y7, Y5
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop37
+
+done36:
+	VBROADCASTSD Product_Alpha+0(DI), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write38
+	VBROADCASTSD Product_Beta+0(DI), Y6
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write38:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored35
+
+partial34:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -484,9 +827,9 @@ fewer18:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done25
+	JLE    done39
 
-loop26:
+loop40:
 	VMOVUPD      (BX), Y6
 	VMASKMOVPD   32(BX), Y15, Y7
 	PREFETCHT0   (R13)
@@ -503,9 +846,9 @@ loop26:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop26
+	JNZ          loop40
 
-done25:
+done39:
 	VBROADCASTSD Product_Alpha+0(DI), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -515,7 +858,7 @@ done25:
 	VMULPD       Y6, Y5, Y5
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write27
+	JZ           write41
 	VBROADCASTSD Product_Beta+0(DI), Y6
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -537,26 +880,7 @@ done25:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write27:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial28
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	VMOVUPD   Y5, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored29
-
-partial28:
+write41:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -571,14 +895,81 @@ partial28:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored29:
+stored35:
 	JMP column5
 
-fewer24:
-	CMPQ   R15, $0x00000002
-	JLT    fewer30
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer33:
+	CMPQ      R15, $0x00000002
+	JLT       fewer42
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial43
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done45
+
+loop46:
+	VMOVUPD      (BX), Y4
+	VMOVUPD      32(BX), Y5
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y6
+	VFMADD231PD  Y6, Y4, Y0
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD (AX)(DX*1), Y6
+	VFMADD231PD  Y6, Y4, Y2
+	VFMADD231PD  Y6, Y5, Y3
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop46
+
+done45:
+	VBROADCASTSD Product_Alpha+0(DI), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write47
+	VBROADCASTSD Product_Beta+0(DI), Y4
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VMOVUPD      32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VMOVUPD      32(BX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write47:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored44
+
+partial43:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -586,9 +977,9 @@ fewer24:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done31
+	JLE    done48
 
-loop32:
+loop49:
 	VMOVUPD      (BX), Y4
 	VMASKMOVPD   32(BX), Y15, Y5
 	PREFETCHT0   (R13)
@@ -602,9 +993,9 @@ loop32:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop32
+	JNZ          loop49
 
-done31:
+done48:
 	VBROADCASTSD Product_Alpha+0(DI), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -612,7 +1003,7 @@ done31:
 	VMULPD       Y4, Y3, Y3
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write33
+	JZ           write50
 	VBROADCASTSD Product_Beta+0(DI), Y4
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -629,23 +1020,7 @@ done31:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write33:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial34
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored35
-
-partial34:
+write50:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -657,22 +1032,74 @@ partial34:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored35:
+stored44:
 	JMP column5
 
-fewer30:
-	CMPQ   R15, $0x00000001
-	JLT    column5
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer42:
+	CMPQ      R15, $0x00000001
+	JLT       column5
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial51
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done53
+
+loop54:
+	VMOVUPD      (BX), Y2
+	VMOVUPD      32(BX), Y3
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y4
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop54
+
+done53:
+	VBROADCASTSD Product_Alpha+0(DI), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write55
+	VBROADCASTSD Product_Beta+0(DI), Y2
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      32(BX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write55:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored52
+
+partial51:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done36
+	JLE    done56
 
-loop37:
+loop57:
 	VMOVUPD      (BX), Y2
 	VMASKMOVPD   32(BX), Y15, Y3
 	PREFETCHT0   (R13)
@@ -683,15 +1110,15 @@ loop37:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop37
+	JNZ          loop57
 
-done36:
+done56:
 	VBROADCASTSD Product_Alpha+0(DI), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write38
+	JZ           write58
 	VBROADCASTSD Product_Beta+0(DI), Y2
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -703,20 +1130,7 @@ done36:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write38:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial39
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored40
-
-partial39:
+write58:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -725,7 +1139,7 @@ partial39:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored40:
+stored52:
 column5:
 	ADDQ $0x00000040, 16(SP)
 	SUBQ $0x00000008, 24(SP)
@@ -747,11 +1161,101 @@ narrower3:
 	MOVQ         Product_A+0(DI), SI
 	MOVQ         Product_Rows+0(DI), R15
 
-rows41:
-	CMPQ   R15, $0x00000006
-	JLT    fewer43
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+rows59:
+	CMPQ      R15, $0x00000006
+	JLT       fewer61
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial62
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done64
+
+loop65:
+	VMOVUPD      (BX), Y6
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VBROADCASTSD (AX)(DX*1), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	VBROADCASTSD (AX)(DX*2), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VBROADCASTSD (AX)(R8*1), Y7
+	VFMADD231PD  Y7, Y6, Y3
+	VBROADCASTSD (AX)(DX*4), Y7
+	VFMADD231PD  Y7, Y6, Y4
+	VBROADCASTSD (AX)(R9*1), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop65
+
+done64:
+	VBROADCASTSD Product_Alpha+0(DI), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write66
+	VBROADCASTSD Product_Beta+0(DI), Y6
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y4
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write66:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y3, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y5, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored63
+
+partial62:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -761,9 +1265,9 @@ rows41:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done44
+	JLE    done67
 
-loop45:
+loop68:
 	VMASKMOVPD   (BX), Y15, Y6
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y7
@@ -782,9 +1286,9 @@ loop45:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop45
+	JNZ          loop68
 
-done44:
+done67:
 	VBROADCASTSD Product_Alpha+0(DI), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -794,7 +1298,7 @@ done44:
 	VMULPD       Y6, Y5, Y5
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write46
+	JZ           write69
 	VBROADCASTSD Product_Beta+0(DI), Y6
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -819,29 +1323,7 @@ done44:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write46:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial47
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y3, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y5, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored48
-
-partial47:
+write69:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -859,18 +1341,99 @@ partial47:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored48:
+stored63:
 	IMUL3Q $0x00000006, DX, AX
 	ADDQ   AX, SI
 	SUBQ   $0x00000006, R15
-	JNZ    rows41
-	JMP    column42
+	JNZ    rows59
+	JMP    column60
 
-fewer43:
-	CMPQ   R15, $0x00000005
-	JLT    fewer49
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer61:
+	CMPQ      R15, $0x00000005
+	JLT       fewer70
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial71
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done73
+
+loop74:
+	VMOVUPD      (BX), Y5
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	VBROADCASTSD (AX)(DX*1), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	VBROADCASTSD (AX)(DX*2), Y6
+	VFMADD231PD  Y6, Y5, Y2
+	VBROADCASTSD (AX)(R8*1), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	VBROADCASTSD (AX)(DX*4), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop74
+
+done73:
+	VBROADCASTSD Product_Alpha+0(DI), Y5
+	VMULPD       Y5, Y0, Y0
+	VMULPD       Y5, Y1, Y1
+	VMULPD       Y5, Y2, Y2
+	VMULPD       Y5, Y3, Y3
+	VMULPD       Y5, Y4, Y4
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write75
+	VBROADCASTSD Product_Beta+0(DI), Y5
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y6
+	VFMADD231PD  Y6, Y5, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y6
+	VFMADD231PD  Y6, Y5, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y6
+	VFMADD231PD  Y6, Y5, Y2
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y6
+	VFMADD231PD  Y6, Y5, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y6
+	VFMADD231PD  Y6, Y5, Y4
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write75:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y3, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored72
+
+partial71:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -879,9 +1442,9 @@ fewer43:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done50
+	JLE    done76
 
-loop51:
+loop77:
 	VMASKMOVPD   (BX), Y15, Y5
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y6
@@ -898,9 +1461,9 @@ loop51:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop51
+	JNZ          loop77
 
-done50:
+done76:
 	VBROADCASTSD Product_Alpha+0(DI), Y5
 	VMULPD       Y5, Y0, Y0
 	VMULPD       Y5, Y1, Y1
@@ -909,7 +1472,7 @@ done50:
 	VMULPD       Y5, Y4, Y4
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write52
+	JZ           write78
 	VBROADCASTSD Product_Beta+0(DI), Y5
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -931,27 +1494,7 @@ done50:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write52:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial53
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y3, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored54
-
-partial53:
+write78:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -967,14 +1510,86 @@ partial53:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored54:
-	JMP column42
+stored72:
+	JMP column60
 
-fewer49:
-	CMPQ   R15, $0x00000004
-	JLT    fewer55
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer70:
+	CMPQ      R15, $0x00000004
+	JLT       fewer79
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial80
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done82
+
+loop83:
+	VMOVUPD      (BX), Y4
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	VBROADCASTSD (AX)(DX*1), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	VBROADCASTSD (AX)(DX*2), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	VBROADCASTSD (AX)(R8*1), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop83
+
+done82:
+	VBROADCASTSD Product_Alpha+0(DI), Y4
+	VMULPD       Y4, Y0, Y0
+	VMULPD       Y4, Y1, Y1
+	VMULPD       Y4, Y2, Y2
+	VMULPD       Y4, Y3, Y3
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write84
+	VBROADCASTSD Product_Beta+0(DI), Y4
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y2
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y5
+	VFMADD231PD  Y5, Y4, Y3
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write84:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y3, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored81
+
+partial80:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -982,9 +1597,9 @@ fewer49:
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done56
+	JLE    done85
 
-loop57:
+loop86:
 	VMASKMOVPD   (BX), Y15, Y4
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y5
@@ -999,9 +1614,9 @@ loop57:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop57
+	JNZ          loop86
 
-done56:
+done85:
 	VBROADCASTSD Product_Alpha+0(DI), Y4
 	VMULPD       Y4, Y0, Y0
 	VMULPD       Y4, Y1, Y1
@@ -1009,7 +1624,7 @@ done56:
 	VMULPD       Y4, Y3, Y3
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write58
+	JZ           write87
 	VBROADCASTSD Product_Beta+0(DI), Y4
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -1028,25 +1643,7 @@ done56:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write58:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial59
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y3, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored60
-
-partial59:
+write87:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1060,23 +1657,86 @@ partial59:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored60:
-	JMP column42
+stored81:
+	JMP column60
 
-fewer55:
-	CMPQ   R15, $0x00000003
-	JLT    fewer61
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer79:
+	CMPQ      R15, $0x00000003
+	JLT       fewer88
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial89
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done91
+
+loop92:
+	VMOVUPD      (BX), Y3
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VBROADCASTSD (AX)(DX*1), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VBROADCASTSD (AX)(DX*2), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop92
+
+done91:
+	VBROADCASTSD Product_Alpha+0(DI), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write93
+	VBROADCASTSD Product_Beta+0(DI), Y3
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write93:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored90
+
+partial89:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done62
+	JLE    done94
 
-loop63:
+loop95:
 	VMASKMOVPD   (BX), Y15, Y3
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y4
@@ -1089,16 +1749,16 @@ loop63:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop63
+	JNZ          loop95
 
-done62:
+done94:
 	VBROADCASTSD Product_Alpha+0(DI), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write64
+	JZ           write96
 	VBROADCASTSD Product_Beta+0(DI), Y3
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -1114,23 +1774,7 @@ done62:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write64:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial65
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored66
-
-partial65:
+write96:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1142,22 +1786,76 @@ partial65:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored66:
-	JMP column42
+stored90:
+	JMP column60
 
-fewer61:
-	CMPQ   R15, $0x00000002
-	JLT    fewer67
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer88:
+	CMPQ      R15, $0x00000002
+	JLT       fewer97
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial98
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done100
+
+loop101:
+	VMOVUPD      (BX), Y2
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VBROADCASTSD (AX)(DX*1), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop101
+
+done100:
+	VBROADCASTSD Product_Alpha+0(DI), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write102
+	VBROADCASTSD Product_Beta+0(DI), Y2
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write102:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored99
+
+partial98:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done68
+	JLE    done103
 
-loop69:
+loop104:
 	VMASKMOVPD   (BX), Y15, Y2
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y3
@@ -1168,15 +1866,15 @@ loop69:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop69
+	JNZ          loop104
 
-done68:
+done103:
 	VBROADCASTSD Product_Alpha+0(DI), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write70
+	JZ           write105
 	VBROADCASTSD Product_Beta+0(DI), Y2
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -1189,21 +1887,7 @@ done68:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write70:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial71
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored72
-
-partial71:
+write105:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1213,21 +1897,66 @@ partial71:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored72:
-	JMP column42
+stored99:
+	JMP column60
 
-fewer67:
-	CMPQ   R15, $0x00000001
-	JLT    column42
-	MOVQ   Product_B+0(DI), BX
-	ADDQ   16(SP), BX
+fewer97:
+	CMPQ      R15, $0x00000001
+	JLT       column60
+	MOVQ      Product_B+0(DI), BX
+	ADDQ      16(SP), BX
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial106
+	VXORPD    Y0, Y0, Y0
+	MOVQ      SI, AX
+	MOVQ      Product_Inner+0(DI), CX
+	TESTQ     CX, CX
+	JLE       done108
+
+loop109:
+	VMOVUPD      (BX), Y1
+	PREFETCHT0   (R13)
+	VBROADCASTSD (AX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         R11, AX
+	ADDQ         R12, BX
+	ADDQ         R14, R13
+	DECQ         CX
+	JNZ          loop109
+
+done108:
+	VBROADCASTSD Product_Alpha+0(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         Product_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write110
+	VBROADCASTSD Product_Beta+0(DI), Y1
+	MOVQ         (SP), BX
+	MOVQ         Product_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         CX, BX
+	MOVQ         BX, (SP)
+
+write110:
+	MOVQ    8(SP), BX
+	MOVQ    Product_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, 8(SP)
+	JMP     stored107
+
+partial106:
 	VXORPD Y0, Y0, Y0
 	MOVQ   SI, AX
 	MOVQ   Product_Inner+0(DI), CX
 	TESTQ  CX, CX
-	JLE    done73
+	JLE    done111
 
-loop74:
+loop112:
 	VMASKMOVPD   (BX), Y15, Y1
 	PREFETCHT0   (R13)
 	VBROADCASTSD (AX), Y2
@@ -1236,14 +1965,14 @@ loop74:
 	ADDQ         R12, BX
 	ADDQ         R14, R13
 	DECQ         CX
-	JNZ          loop74
+	JNZ          loop112
 
-done73:
+done111:
 	VBROADCASTSD Product_Alpha+0(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	MOVQ         Product_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write75
+	JZ           write113
 	VBROADCASTSD Product_Beta+0(DI), Y1
 	MOVQ         (SP), BX
 	MOVQ         Product_InStride+0(DI), CX
@@ -1253,19 +1982,7 @@ done73:
 	ADDQ         CX, BX
 	MOVQ         BX, (SP)
 
-write75:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial76
-	MOVQ      8(SP), BX
-	MOVQ      Product_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, 8(SP)
-	JMP       stored77
-
-partial76:
+write113:
 	MOVQ       8(SP), BX
 	MOVQ       Product_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1273,8 +1990,8 @@ partial76:
 	ADDQ       CX, BX
 	MOVQ       BX, 8(SP)
 
-stored77:
-column42:
+stored107:
+column60:
 	ADDQ $0x00000020, 16(SP)
 	SUBQ $0x00000004, 24(SP)
 	JMP  columns1
@@ -1290,15 +2007,15 @@ TEXT ·sparseAVX2(SB), NOSPLIT, $32-8
 	MOVQ Sparse_BStride+0(DI), R11
 	SHLQ $0x03, R11
 	CMPQ Sparse_Group+0(DI), $0x00000003
-	JNE  single79
+	JNE  single115
 	MOVQ $0x00000000, (SP)
 	MOVQ Sparse_Cols+0(DI), CX
 	MOVQ CX, 8(SP)
 
-columns80:
+columns116:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000008, CX
-	JLE          narrower82
+	JLE          narrower118
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1311,20 +2028,129 @@ columns80:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done83
+	JLE          done119
 
-loop84:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop120:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial121
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	VXORPD    Y6, Y6, Y6
+	VXORPD    Y7, Y7, Y7
+	VXORPD    Y8, Y8, Y8
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done123
+
+loop124:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y9
+	VMOVUPD      32(R10)(AX*1), Y10
+	VMOVUPD      64(R10)(AX*1), Y11
+	VBROADCASTSD (R9), Y12
+	VFMADD231PD  Y12, Y9, Y0
+	VFMADD231PD  Y12, Y10, Y1
+	VFMADD231PD  Y12, Y11, Y2
+	VBROADCASTSD (R9)(DX*1), Y12
+	VFMADD231PD  Y12, Y9, Y3
+	VFMADD231PD  Y12, Y10, Y4
+	VFMADD231PD  Y12, Y11, Y5
+	VBROADCASTSD (R9)(DX*2), Y12
+	VFMADD231PD  Y12, Y9, Y6
+	VFMADD231PD  Y12, Y10, Y7
+	VFMADD231PD  Y12, Y11, Y8
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   64(R10)(AX*1)
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	ADDQ         $0x00000010, BX
+	DECQ         CX
+	JNZ          loop124
+
+done123:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y9
+	VMULPD       Y9, Y0, Y0
+	VMULPD       Y9, Y1, Y1
+	VMULPD       Y9, Y2, Y2
+	VMULPD       Y9, Y3, Y3
+	VMULPD       Y9, Y4, Y4
+	VMULPD       Y9, Y5, Y5
+	VMULPD       Y9, Y6, Y6
+	VMULPD       Y9, Y7, Y7
+	VMULPD       Y9, Y8, Y8
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write125
+	VBROADCASTSD Sparse_Beta+0(DI), Y9
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y0
+	VMOVUPD      32(BX), Y10
+	VFMADD231PD  Y10, Y9, Y1
+	VMOVUPD      64(BX), Y10
+	VFMADD231PD  Y10, Y9, Y2
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y3
+	VMOVUPD      32(BX), Y10
+	VFMADD231PD  Y10, Y9, Y4
+	VMOVUPD      64(BX), Y10
+	VFMADD231PD  Y10, Y9, Y5
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y10
+	VFMADD231PD  Y10, Y9, Y6
+	VMOVUPD      32(BX), Y10
+	VFMADD231PD  Y10, Y9, Y7
+	VMOVUPD      64(BX), Y10
+	VFMADD231PD  Y10, Y9, Y8
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write125:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	VMOVUPD Y2, 64(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y3, (BX)
+	VMOVUPD Y4, 32(BX)
+	VMOVUPD Y5, 64(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y6, (BX)
+	VMOVUPD Y7, 32(BX)
+	VMOVUPD Y8, 64(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored122
+
+partial121:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1336,12 +2162,12 @@ loop84:
 	VXORPD Y8, Y8, Y8
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done85
+	JLE    done126
 
-loop86:
+loop127:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y9
 	VMOVUPD      32(R10)(AX*1), Y10
@@ -1368,9 +2194,9 @@ loop86:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000010, BX
 	DECQ         CX
-	JNZ          loop86
+	JNZ          loop127
 
-done85:
+done126:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y9
 	VMULPD       Y9, Y0, Y0
 	VMULPD       Y9, Y1, Y1
@@ -1383,7 +2209,7 @@ done85:
 	VMULPD       Y9, Y8, Y8
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write87
+	JZ           write128
 	VBROADCASTSD Sparse_Beta+0(DI), Y9
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -1411,29 +2237,7 @@ done85:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write87:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial88
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	VMOVUPD   Y2, 64(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y3, (BX)
-	VMOVUPD   Y4, 32(BX)
-	VMOVUPD   Y5, 64(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y6, (BX)
-	VMOVUPD   Y7, 32(BX)
-	VMOVUPD   Y8, 64(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored89
-
-partial88:
+write128:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1451,20 +2255,20 @@ partial88:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored89:
+stored122:
 	ADDQ $0x00000018, SI
 	DECQ R15
-	JNZ  loop84
+	JNZ  loop120
 
-done83:
+done119:
 	ADDQ $0x00000060, (SP)
 	SUBQ $0x0000000c, 8(SP)
-	JMP  columns80
+	JMP  columns116
 
-narrower82:
+narrower118:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000004, CX
-	JLE          narrower90
+	JLE          narrower129
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1477,20 +2281,109 @@ narrower82:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done91
+	JLE          done130
 
-loop92:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop131:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial132
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	VXORPD    Y3, Y3, Y3
+	VXORPD    Y4, Y4, Y4
+	VXORPD    Y5, Y5, Y5
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done134
+
+loop135:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y6
+	VMOVUPD      32(R10)(AX*1), Y7
+	VBROADCASTSD (R9), Y8
+	VFMADD231PD  Y8, Y6, Y0
+	VFMADD231PD  Y8, Y7, Y1
+	VBROADCASTSD (R9)(DX*1), Y8
+	VFMADD231PD  Y8, Y6, Y2
+	VFMADD231PD  Y8, Y7, Y3
+	VBROADCASTSD (R9)(DX*2), Y8
+	VFMADD231PD  Y8, Y6, Y4
+	VFMADD231PD  Y8, Y7, Y5
+	MOVQ         (R8)(R14*1), AX
+	IMULQ        R11, AX
+	PREFETCHT0   (R10)(AX*1)
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	ADDQ         $0x00000010, BX
+	DECQ         CX
+	JNZ          loop135
+
+done134:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y6
+	VMULPD       Y6, Y0, Y0
+	VMULPD       Y6, Y1, Y1
+	VMULPD       Y6, Y2, Y2
+	VMULPD       Y6, Y3, Y3
+	VMULPD       Y6, Y4, Y4
+	VMULPD       Y6, Y5, Y5
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write136
+	VBROADCASTSD Sparse_Beta+0(DI), Y6
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y0
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y2
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y3
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y7
+	VFMADD231PD  Y7, Y6, Y4
+	VMOVUPD      32(BX), Y7
+	VFMADD231PD  Y7, Y6, Y5
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write136:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	VMOVUPD Y3, 32(BX)
+	ADDQ    CX, BX
+	VMOVUPD Y4, (BX)
+	VMOVUPD Y5, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored133
+
+partial132:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
@@ -1499,12 +2392,12 @@ loop92:
 	VXORPD Y5, Y5, Y5
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done93
+	JLE    done137
 
-loop94:
+loop138:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y6
 	VMASKMOVPD   32(R10)(AX*1), Y15, Y7
@@ -1526,9 +2419,9 @@ loop94:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000010, BX
 	DECQ         CX
-	JNZ          loop94
+	JNZ          loop138
 
-done93:
+done137:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y6
 	VMULPD       Y6, Y0, Y0
 	VMULPD       Y6, Y1, Y1
@@ -1538,7 +2431,7 @@ done93:
 	VMULPD       Y6, Y5, Y5
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write95
+	JZ           write139
 	VBROADCASTSD Sparse_Beta+0(DI), Y6
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -1560,26 +2453,7 @@ done93:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write95:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial96
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	VMOVUPD   Y3, 32(BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y4, (BX)
-	VMOVUPD   Y5, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored97
-
-partial96:
+write139:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1594,20 +2468,20 @@ partial96:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored97:
+stored133:
 	ADDQ $0x00000018, SI
 	DECQ R15
-	JNZ  loop92
+	JNZ  loop131
 
-done91:
+done130:
 	ADDQ $0x00000040, (SP)
 	SUBQ $0x00000008, 8(SP)
-	JMP  columns80
+	JMP  columns116
 
-narrower90:
+narrower129:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000000, CX
-	JLE          finished81
+	JLE          finished117
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1620,31 +2494,98 @@ narrower90:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done98
+	JLE          done140
 
-loop99:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop141:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial142
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done144
+
+loop145:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y3
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VBROADCASTSD (R9)(DX*1), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VBROADCASTSD (R9)(DX*2), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	ADDQ         $0x00000010, BX
+	DECQ         CX
+	JNZ          loop145
+
+done144:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write146
+	VBROADCASTSD Sparse_Beta+0(DI), Y3
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	ADDQ         CX, BX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write146:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y1, (BX)
+	ADDQ    CX, BX
+	VMOVUPD Y2, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored143
+
+partial142:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done100
+	JLE    done147
 
-loop101:
+loop148:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMASKMOVPD   (R10)(AX*1), Y15, Y3
 	VBROADCASTSD (R9), Y4
@@ -1659,16 +2600,16 @@ loop101:
 	ADDQ         $0x00000008, R9
 	ADDQ         $0x00000010, BX
 	DECQ         CX
-	JNZ          loop101
+	JNZ          loop148
 
-done100:
+done147:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write102
+	JZ           write149
 	VBROADCASTSD Sparse_Beta+0(DI), Y3
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -1684,23 +2625,7 @@ done100:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write102:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial103
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y1, (BX)
-	ADDQ      CX, BX
-	VMOVUPD   Y2, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored104
-
-partial103:
+write149:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1712,29 +2637,29 @@ partial103:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored104:
+stored143:
 	ADDQ $0x00000018, SI
 	DECQ R15
-	JNZ  loop99
+	JNZ  loop141
 
-done98:
+done140:
 	ADDQ $0x00000020, (SP)
 	SUBQ $0x00000004, 8(SP)
-	JMP  columns80
+	JMP  columns116
 
-finished81:
+finished117:
 	VZEROUPPER
 	RET
 
-single79:
+single115:
 	MOVQ $0x00000000, 16(SP)
 	MOVQ Sparse_Cols+0(DI), CX
 	MOVQ CX, 24(SP)
 
-columns105:
+columns150:
 	MOVQ         24(SP), CX
 	SUBQ         $0x00000008, CX
-	JLE          narrower107
+	JLE          narrower152
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1747,31 +2672,93 @@ columns105:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done108
+	JLE          done153
 
-loop109:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop154:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial155
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	VXORPD    Y2, Y2, Y2
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done157
+
+loop158:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y3
+	VMOVUPD      32(R10)(AX*1), Y4
+	VMOVUPD      64(R10)(AX*1), Y5
+	VBROADCASTSD (R9), Y6
+	VFMADD231PD  Y6, Y3, Y0
+	VFMADD231PD  Y6, Y4, Y1
+	VFMADD231PD  Y6, Y5, Y2
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	DECQ         CX
+	JNZ          loop158
+
+done157:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y3
+	VMULPD       Y3, Y0, Y0
+	VMULPD       Y3, Y1, Y1
+	VMULPD       Y3, Y2, Y2
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write159
+	VBROADCASTSD Sparse_Beta+0(DI), Y3
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y4
+	VFMADD231PD  Y4, Y3, Y0
+	VMOVUPD      32(BX), Y4
+	VFMADD231PD  Y4, Y3, Y1
+	VMOVUPD      64(BX), Y4
+	VFMADD231PD  Y4, Y3, Y2
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write159:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	VMOVUPD Y2, 64(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored156
+
+partial155:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	VXORPD Y2, Y2, Y2
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done110
+	JLE    done160
 
-loop111:
+loop161:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y3
 	VMOVUPD      32(R10)(AX*1), Y4
@@ -1785,16 +2772,16 @@ loop111:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000008, R9
 	DECQ         CX
-	JNZ          loop111
+	JNZ          loop161
 
-done110:
+done160:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y3
 	VMULPD       Y3, Y0, Y0
 	VMULPD       Y3, Y1, Y1
 	VMULPD       Y3, Y2, Y2
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write112
+	JZ           write162
 	VBROADCASTSD Sparse_Beta+0(DI), Y3
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -1808,21 +2795,7 @@ done110:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write112:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial113
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	VMOVUPD   Y2, 64(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored114
-
-partial113:
+write162:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1832,20 +2805,20 @@ partial113:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored114:
+stored156:
 	ADDQ $0x00000008, SI
 	DECQ R15
-	JNZ  loop109
+	JNZ  loop154
 
-done108:
+done153:
 	ADDQ $0x00000060, 16(SP)
 	SUBQ $0x0000000c, 24(SP)
-	JMP  columns105
+	JMP  columns150
 
-narrower107:
+narrower152:
 	MOVQ         24(SP), CX
 	SUBQ         $0x00000004, CX
-	JLE          narrower115
+	JLE          narrower163
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1858,30 +2831,85 @@ narrower107:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done116
+	JLE          done164
 
-loop117:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop165:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial166
+	VXORPD    Y0, Y0, Y0
+	VXORPD    Y1, Y1, Y1
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done168
+
+loop169:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y2
+	VMOVUPD      32(R10)(AX*1), Y3
+	VBROADCASTSD (R9), Y4
+	VFMADD231PD  Y4, Y2, Y0
+	VFMADD231PD  Y4, Y3, Y1
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	DECQ         CX
+	JNZ          loop169
+
+done168:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y2
+	VMULPD       Y2, Y0, Y0
+	VMULPD       Y2, Y1, Y1
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write170
+	VBROADCASTSD Sparse_Beta+0(DI), Y2
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y3
+	VFMADD231PD  Y3, Y2, Y0
+	VMOVUPD      32(BX), Y3
+	VFMADD231PD  Y3, Y2, Y1
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write170:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	VMOVUPD Y1, 32(BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored167
+
+partial166:
 	VXORPD Y0, Y0, Y0
 	VXORPD Y1, Y1, Y1
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done118
+	JLE    done171
 
-loop119:
+loop172:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMOVUPD      (R10)(AX*1), Y2
 	VMASKMOVPD   32(R10)(AX*1), Y15, Y3
@@ -1893,15 +2921,15 @@ loop119:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000008, R9
 	DECQ         CX
-	JNZ          loop119
+	JNZ          loop172
 
-done118:
+done171:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y2
 	VMULPD       Y2, Y0, Y0
 	VMULPD       Y2, Y1, Y1
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write120
+	JZ           write173
 	VBROADCASTSD Sparse_Beta+0(DI), Y2
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -1913,20 +2941,7 @@ done118:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write120:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial121
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	VMOVUPD   Y1, 32(BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored122
-
-partial121:
+write173:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -1935,20 +2950,20 @@ partial121:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored122:
+stored167:
 	ADDQ $0x00000008, SI
 	DECQ R15
-	JNZ  loop117
+	JNZ  loop165
 
-done116:
+done164:
 	ADDQ $0x00000040, 16(SP)
 	SUBQ $0x00000008, 24(SP)
-	JMP  columns105
+	JMP  columns150
 
-narrower115:
+narrower163:
 	MOVQ         24(SP), CX
 	SUBQ         $0x00000000, CX
-	JLE          finished106
+	JLE          finished151
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -1961,29 +2976,77 @@ narrower115:
 	MOVQ         Sparse_Start+0(DI), SI
 	MOVQ         Sparse_groups+0(DI), R15
 	TESTQ        R15, R15
-	JLE          done123
+	JLE          done174
 
-loop124:
-	MOVQ   (SI), AX
-	MOVQ   8(SI), CX
-	SUBQ   AX, CX
-	SHLQ   $0x03, AX
-	MOVQ   Sparse_Index+0(DI), R8
-	ADDQ   AX, R8
-	MOVQ   Sparse_Value+0(DI), R9
-	ADDQ   AX, R9
-	IMUL3Q $0x00000008, CX, DX
-	MOVQ   DX, R14
-	IMULQ  Sparse_peek+0(DI), R14
+loop175:
+	MOVQ      (SI), AX
+	MOVQ      8(SI), CX
+	SUBQ      AX, CX
+	SHLQ      $0x03, AX
+	MOVQ      Sparse_Index+0(DI), R8
+	ADDQ      AX, R8
+	MOVQ      Sparse_Value+0(DI), R9
+	ADDQ      AX, R9
+	IMUL3Q    $0x00000008, CX, DX
+	MOVQ      DX, R14
+	IMULQ     Sparse_peek+0(DI), R14
+	VMOVMSKPD Y15, AX
+	CMPL      AX, $0x0000000f
+	JNE       partial176
+	VXORPD    Y0, Y0, Y0
+	XORQ      BX, BX
+	TESTQ     CX, CX
+	JLE       done178
+
+loop179:
+	MOVQ         (R8), AX
+	CMPQ         AX, Sparse_BRows+0(DI)
+	JCC          outside114
+	IMULQ        R11, AX
+	VMOVUPD      (R10)(AX*1), Y1
+	VBROADCASTSD (R9), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	PREFETCHT0   6144(R8)(BX*1)
+	PREFETCHT0   6144(R9)(BX*1)
+	ADDQ         $0x00000008, R8
+	ADDQ         $0x00000008, R9
+	DECQ         CX
+	JNZ          loop179
+
+done178:
+	VBROADCASTSD Sparse_Alpha+0(DI), Y1
+	VMULPD       Y1, Y0, Y0
+	MOVQ         Sparse_Beta+0(DI), AX
+	ADDQ         AX, AX
+	JZ           write180
+	VBROADCASTSD Sparse_Beta+0(DI), Y1
+	MOVQ         R12, BX
+	MOVQ         Sparse_InStride+0(DI), CX
+	SHLQ         $0x03, CX
+	VMOVUPD      (BX), Y2
+	VFMADD231PD  Y2, Y1, Y0
+	ADDQ         CX, BX
+	MOVQ         BX, R12
+
+write180:
+	MOVQ    R13, BX
+	MOVQ    Sparse_CStride+0(DI), CX
+	SHLQ    $0x03, CX
+	VMOVUPD Y0, (BX)
+	ADDQ    CX, BX
+	MOVQ    BX, R13
+	JMP     stored177
+
+partial176:
 	VXORPD Y0, Y0, Y0
 	XORQ   BX, BX
 	TESTQ  CX, CX
-	JLE    done125
+	JLE    done181
 
-loop126:
+loop182:
 	MOVQ         (R8), AX
 	CMPQ         AX, Sparse_BRows+0(DI)
-	JCC          outside78
+	JCC          outside114
 	IMULQ        R11, AX
 	VMASKMOVPD   (R10)(AX*1), Y15, Y1
 	VBROADCASTSD (R9), Y2
@@ -1993,14 +3056,14 @@ loop126:
 	ADDQ         $0x00000008, R8
 	ADDQ         $0x00000008, R9
 	DECQ         CX
-	JNZ          loop126
+	JNZ          loop182
 
-done125:
+done181:
 	VBROADCASTSD Sparse_Alpha+0(DI), Y1
 	VMULPD       Y1, Y0, Y0
 	MOVQ         Sparse_Beta+0(DI), AX
 	ADDQ         AX, AX
-	JZ           write127
+	JZ           write183
 	VBROADCASTSD Sparse_Beta+0(DI), Y1
 	MOVQ         R12, BX
 	MOVQ         Sparse_InStride+0(DI), CX
@@ -2010,19 +3073,7 @@ done125:
 	ADDQ         CX, BX
 	MOVQ         BX, R12
 
-write127:
-	VMOVMSKPD Y15, AX
-	CMPL      AX, $0x0000000f
-	JNE       partial128
-	MOVQ      R13, BX
-	MOVQ      Sparse_CStride+0(DI), CX
-	SHLQ      $0x03, CX
-	VMOVUPD   Y0, (BX)
-	ADDQ      CX, BX
-	MOVQ      BX, R13
-	JMP       stored129
-
-partial128:
+write183:
 	MOVQ       R13, BX
 	MOVQ       Sparse_CStride+0(DI), CX
 	SHLQ       $0x03, CX
@@ -2030,21 +3081,21 @@ partial128:
 	ADDQ       CX, BX
 	MOVQ       BX, R13
 
-stored129:
+stored177:
 	ADDQ $0x00000008, SI
 	DECQ R15
-	JNZ  loop124
+	JNZ  loop175
 
-done123:
+done174:
 	ADDQ $0x00000020, 16(SP)
 	SUBQ $0x00000004, 24(SP)
-	JMP  columns105
+	JMP  columns150
 
-finished106:
+finished151:
 	VZEROUPPER
 	RET
 
-outside78:
+outside114:
 	MOVB $0x01, Sparse_outside+0(DI)
 	VZEROUPPER
 	RET
@@ -2064,10 +3115,10 @@ TEXT ·scatterAVX2(SB), NOSPLIT, $16-8
 	MOVQ Rows_Cols+0(DI), CX
 	MOVQ CX, 8(SP)
 
-columns131:
+columns185:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000000, CX
-	JLE          finished132
+	JLE          finished186
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -2079,16 +3130,16 @@ columns131:
 	MOVQ         Rows_Index+8(DI), CX
 	VMOVMSKPD    Y15, AX
 	CMPL         AX, $0x0000000f
-	JNE          partial133
+	JNE          partial187
 	TESTQ        CX, CX
-	JLE          done135
+	JLE          done189
 
-loop136:
+loop190:
 	MOVLQSX (R10), AX
 	SUBQ    R11, AX
 	IMULQ   R9, AX
 	CMPQ    AX, R12
-	JHI     outside130
+	JHI     outside184
 	VMOVUPD (DX)(AX*1), Y0
 	VMOVUPD (SI), Y1
 	VADDPD  Y1, Y0, Y0
@@ -2096,21 +3147,21 @@ loop136:
 	ADDQ    $0x00000004, R10
 	ADDQ    R8, SI
 	DECQ    CX
-	JNZ     loop136
+	JNZ     loop190
 
-done135:
-	JMP stored134
+done189:
+	JMP stored188
 
-partial133:
+partial187:
 	TESTQ CX, CX
-	JLE   done137
+	JLE   done191
 
-loop138:
+loop192:
 	MOVLQSX    (R10), AX
 	SUBQ       R11, AX
 	IMULQ      R9, AX
 	CMPQ       AX, R12
-	JHI        outside130
+	JHI        outside184
 	VMASKMOVPD (DX)(AX*1), Y15, Y0
 	VMASKMOVPD (SI), Y15, Y1
 	VADDPD     Y1, Y0, Y0
@@ -2118,19 +3169,19 @@ loop138:
 	ADDQ       $0x00000004, R10
 	ADDQ       R8, SI
 	DECQ       CX
-	JNZ        loop138
+	JNZ        loop192
 
-done137:
-stored134:
+done191:
+stored188:
 	ADDQ $0x00000020, (SP)
 	SUBQ $0x00000004, 8(SP)
-	JMP  columns131
+	JMP  columns185
 
-finished132:
+finished186:
 	VZEROUPPER
 	RET
 
-outside130:
+outside184:
 	MOVB $0x01, Rows_outside+0(DI)
 	VZEROUPPER
 	RET
@@ -2150,10 +3201,10 @@ TEXT ·gatherAVX2(SB), NOSPLIT, $16-8
 	MOVQ Rows_Cols+0(DI), CX
 	MOVQ CX, 8(SP)
 
-columns140:
+columns194:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000000, CX
-	JLE          finished141
+	JLE          finished195
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -2165,54 +3216,54 @@ columns140:
 	MOVQ         Rows_Index+8(DI), CX
 	VMOVMSKPD    Y15, AX
 	CMPL         AX, $0x0000000f
-	JNE          partial142
+	JNE          partial196
 	TESTQ        CX, CX
-	JLE          done144
+	JLE          done198
 
-loop145:
+loop199:
 	MOVLQSX (R10), AX
 	SUBQ    R11, AX
 	IMULQ   R9, AX
 	CMPQ    AX, R12
-	JHI     outside139
+	JHI     outside193
 	VMOVUPD (DX)(AX*1), Y0
 	VMOVUPD Y0, (SI)
 	ADDQ    $0x00000004, R10
 	ADDQ    R8, SI
 	DECQ    CX
-	JNZ     loop145
+	JNZ     loop199
 
-done144:
-	JMP stored143
+done198:
+	JMP stored197
 
-partial142:
+partial196:
 	TESTQ CX, CX
-	JLE   done146
+	JLE   done200
 
-loop147:
+loop201:
 	MOVLQSX    (R10), AX
 	SUBQ       R11, AX
 	IMULQ      R9, AX
 	CMPQ       AX, R12
-	JHI        outside139
+	JHI        outside193
 	VMASKMOVPD (DX)(AX*1), Y15, Y0
 	VMASKMOVPD Y0, Y15, (SI)
 	ADDQ       $0x00000004, R10
 	ADDQ       R8, SI
 	DECQ       CX
-	JNZ        loop147
+	JNZ        loop201
 
-done146:
-stored143:
+done200:
+stored197:
 	ADDQ $0x00000020, (SP)
 	SUBQ $0x00000004, 8(SP)
-	JMP  columns140
+	JMP  columns194
 
-finished141:
+finished195:
 	VZEROUPPER
 	RET
 
-outside139:
+outside193:
 	MOVB $0x01, Rows_outside+0(DI)
 	VZEROUPPER
 	RET
@@ -2229,10 +3280,10 @@ TEXT ·scalingAVX2(SB), NOSPLIT, $16-8
 	MOVQ Scaling_Cols+0(DI), CX
 	MOVQ CX, 8(SP)
 
-columns148:
+columns202:
 	MOVQ         8(SP), CX
 	SUBQ         $0x00000000, CX
-	JLE          finished149
+	JLE          finished203
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
 	VPCMPGTQ     laneNumbers<>+0(SB), Y15, Y15
@@ -2251,11 +3302,11 @@ columns148:
 	MOVQ         Scaling_F+8(DI), CX
 	VMOVMSKPD    Y15, AX
 	CMPL         AX, $0x0000000f
-	JNE          partial150
+	JNE          partial204
 	TESTQ        CX, CX
-	JLE          done152
+	JLE          done206
 
-loop153:
+loop207:
 	VMOVUPD      (SI), Y0
 	VMOVUPD      (DX), Y1
 	VBROADCASTSD (R9), Y3
@@ -2274,16 +3325,16 @@ loop153:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000040, R11
 	DECQ         CX
-	JNZ          loop153
+	JNZ          loop207
 
-done152:
-	JMP stored151
+done206:
+	JMP stored205
 
-partial150:
+partial204:
 	TESTQ CX, CX
-	JLE   done154
+	JLE   done208
 
-loop155:
+loop209:
 	VMASKMOVPD   (SI), Y15, Y0
 	VMASKMOVPD   (DX), Y15, Y1
 	VBROADCASTSD (R9), Y3
@@ -2302,15 +3353,15 @@ loop155:
 	ADDQ         $0x00000008, R10
 	ADDQ         $0x00000040, R11
 	DECQ         CX
-	JNZ          loop155
+	JNZ          loop209
 
-done154:
-stored151:
+done208:
+stored205:
 	ADDQ $0x00000020, (SP)
 	SUBQ $0x00000004, 8(SP)
-	JMP  columns148
+	JMP  columns202
 
-finished149:
+finished203:
 	VZEROUPPER
 	RET
 
@@ -2326,9 +3377,9 @@ TEXT ·dotAVX2(SB), NOSPLIT, $0-8
 	MOVQ   pair_Y+0(DI), DX
 	MOVQ   pair_X+8(DI), BX
 
-loop156:
+loop210:
 	CMPQ        BX, $0x00000010
-	JLT         done157
+	JLT         done211
 	VMOVUPD     (SI), Y4
 	VMOVUPD     (DX), Y5
 	VFMADD231PD Y4, Y5, Y0
@@ -2344,23 +3395,23 @@ loop156:
 	ADDQ        $0x00000080, SI
 	ADDQ        $0x00000080, DX
 	SUBQ        $0x00000010, BX
-	JMP         loop156
+	JMP         loop210
 
-done157:
-loop158:
+done211:
+loop212:
 	CMPQ        BX, $0x00000004
-	JLT         done159
+	JLT         done213
 	VMOVUPD     (SI), Y4
 	VMOVUPD     (DX), Y5
 	VFMADD231PD Y4, Y5, Y0
 	ADDQ        $0x00000020, SI
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x00000004, BX
-	JMP         loop158
+	JMP         loop212
 
-done159:
+done213:
 	TESTQ        BX, BX
-	JZ           done160
+	JZ           done214
 	MOVQ         BX, CX
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
@@ -2369,7 +3420,7 @@ done159:
 	VMASKMOVPD   (DX), Y15, Y5
 	VFMADD231PD  Y4, Y5, Y0
 
-done160:
+done214:
 	VADDPD       Y1, Y0, Y0
 	VADDPD       Y2, Y0, Y0
 	VADDPD       Y3, Y0, Y0
@@ -2389,9 +3440,9 @@ TEXT ·axpyAVX2(SB), NOSPLIT, $0-8
 	MOVQ         pair_Y+0(DI), DX
 	MOVQ         pair_X+8(DI), BX
 
-loop161:
+loop215:
 	CMPQ        BX, $0x00000010
-	JLT         done162
+	JLT         done216
 	VMOVUPD     (SI), Y1
 	VMOVUPD     (DX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -2411,12 +3462,12 @@ loop161:
 	ADDQ        $0x00000080, SI
 	ADDQ        $0x00000080, DX
 	SUBQ        $0x00000010, BX
-	JMP         loop161
+	JMP         loop215
 
-done162:
-loop163:
+done216:
+loop217:
 	CMPQ        BX, $0x00000004
-	JLT         done164
+	JLT         done218
 	VMOVUPD     (SI), Y1
 	VMOVUPD     (DX), Y2
 	VFMADD231PD Y0, Y1, Y2
@@ -2424,11 +3475,11 @@ loop163:
 	ADDQ        $0x00000020, SI
 	ADDQ        $0x00000020, DX
 	SUBQ        $0x00000004, BX
-	JMP         loop163
+	JMP         loop217
 
-done164:
+done218:
 	TESTQ        BX, BX
-	JZ           done165
+	JZ           done219
 	MOVQ         BX, CX
 	VMOVQ        CX, X15
 	VPBROADCASTQ X15, Y15
@@ -2438,6 +3489,6 @@ done164:
 	VFMADD231PD  Y0, Y1, Y2
 	VMASKMOVPD   Y2, Y15, (DX)
 
-done165:
+done219:
 	VZEROUPPER
 	RET

@@ -59,48 +59,44 @@ func (p *Product) Run() {
 }
 
 func (p *Product) runGo() {
-	wide := p.Cols &^ 3
-	for i := 0; i < p.Rows; i += 2 {
-		below := min(i+1, p.Rows-1)
-		for j := 0; j < wide; j += 4 {
-			p.twoByFour(i, below, j)
+	for i := 0; i < p.Rows; i += 4 {
+		j := 0
+		for ; j+2 <= p.Cols; j += 2 {
+			p.fourByTwo(i, j, 1)
 		}
-		for j := wide; j < p.Cols; j++ {
-			p.twoByOne(i, below, j)
+		if j < p.Cols {
+			p.fourByTwo(i, j, 0)
 		}
 	}
 }
 
-// twoByFour computes four columns of rows i and below, which may be the same row.
-func (p *Product) twoByFour(i, below, j int) {
+// entry reads s[offset/8] unchecked. Run has checked the bounds, and doing so
+// again halves the speed.
+func entry(s *float64, offset int) float64 { return *(*float64)(unsafe.Add(unsafe.Pointer(s), offset)) }
+
+// fourByTwo computes columns j and j+right of up to four rows from i. At an edge it
+// repeats the last row or column. Eight sums fit in the registers of any processor.
+func (p *Product) fourByTwo(i, j, right int) {
 	var s0, s1, s2, s3, t0, t1, t2, t3 float64
-	a, b, aCol, bStride := p.A, p.B, p.ACol, p.BStride
-	ai, down, bi := i*p.ARow, (below-i)*p.ARow, j
-	for range p.Inner {
-		u, v, row := a[ai], a[ai+down], (*[4]float64)(b[bi:bi+4])
-		s0, t0 = s0+u*row[0], t0+v*row[0]
-		s1, t1 = s1+u*row[1], t1+v*row[1]
-		s2, t2 = s2+u*row[2], t2+v*row[2]
-		s3, t3 = s3+u*row[3], t3+v*row[3]
-		ai, bi = ai+aCol, bi+bStride
+	last := min(p.Rows-1-i, 3)
+	a, b, aStep, bStep := unsafe.SliceData(p.A), unsafe.SliceData(p.B), 8*p.ACol, 8*p.BStride
+	down1, down2, down3 := 8*p.ARow*min(1, last), 8*p.ARow*min(2, last), 8*p.ARow*last
+	ai, bi, across := 8*i*p.ARow, 8*j, 8*right
+	for k := p.Inner; k > 0; k-- {
+		u, v := entry(b, bi), entry(b, bi+across)
+		x := entry(a, ai)
+		s0, t0 = s0+x*u, t0+x*v
+		x = entry(a, ai+down1)
+		s1, t1 = s1+x*u, t1+x*v
+		x = entry(a, ai+down2)
+		s2, t2 = s2+x*u, t2+x*v
+		x = entry(a, ai+down3)
+		s3, t3 = s3+x*u, t3+x*v
+		ai, bi = ai+aStep, bi+bStep
 	}
-	p.put(i, j, s0, s1, s2, s3)
-	if below != i {
-		p.put(below, j, t0, t1, t2, t3)
-	}
-}
-
-func (p *Product) twoByOne(i, below, j int) {
-	var s, t float64
-	a, b, aCol, bStride := p.A, p.B, p.ACol, p.BStride
-	ai, down, bi := i*p.ARow, (below-i)*p.ARow, j
-	for range p.Inner {
-		s, t = s+a[ai]*b[bi], t+a[ai+down]*b[bi]
-		ai, bi = ai+aCol, bi+bStride
-	}
-	p.put(i, j, s)
-	if below != i {
-		p.put(below, j, t)
+	sums := [4][2]float64{{s0, t0}, {s1, t1}, {s2, t2}, {s3, t3}}
+	for r := range last + 1 {
+		p.put(i+r, j, sums[r][:right+1]...)
 	}
 }
 

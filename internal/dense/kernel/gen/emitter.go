@@ -123,9 +123,9 @@ func (e *emitter) store(from reg.Register, to operand.Mem, masked bool) {
 	}
 }
 
-// storing emits code that stores under the mask. Masked AVX2 stores are slow
+// underMask emits code that works under the mask. Masked AVX2 moves are slow
 // on AMD processors, so a full mask gets a plain copy of the code. It overwrites AX.
-func (e *emitter) storing(body func(masked bool)) {
+func (e *emitter) underMask(body func(masked bool)) {
 	if e.wide() {
 		body(true)
 		return

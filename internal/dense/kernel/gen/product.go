@@ -44,8 +44,10 @@ func (e *emitter) product() {
 			e.JLT(fewer)
 			e.pointer("B", offset, bCursor)
 			t := tile{e, rows, vectors}
-			t.accumulate()
-			t.finish(in, out)
+			e.underMask(func(masked bool) {
+				t.accumulate(masked)
+				t.finish(in, out, masked)
+			})
 			if rows == e.tileRows {
 				e.IMUL3Q(imm(rows), aRow, reg.RAX)
 				e.ADDQ(reg.RAX, aTile)
@@ -77,9 +79,9 @@ func (t tile) each(f func(sum reg.Register)) {
 }
 
 // loadRow reads a row of the right-hand factor into the first spare registers.
-func (t tile) loadRow(from operand.Mem) {
+func (t tile) loadRow(from operand.Mem, masked bool) {
 	for v := range t.vectors {
-		t.load(from.Offset(t.bytes(v)), t.spare(v), v == t.vectors-1)
+		t.load(from.Offset(t.bytes(v)), t.spare(v), masked && v == t.vectors-1)
 	}
 }
 
@@ -95,7 +97,7 @@ func (t tile) addRow(row int, scalar operand.Mem) {
 	}
 }
 
-func (t tile) accumulate() {
+func (t tile) accumulate(masked bool) {
 	a := at(aCursor)
 	entries := []operand.Mem{
 		a, a.Idx(aRow, 1), a.Idx(aRow, 2), a.Idx(aRow3, 1),
@@ -105,7 +107,7 @@ func (t tile) accumulate() {
 	t.MOVQ(aTile, aCursor)
 	t.MOVQ(t.field("Inner"), left)
 	t.repeat(left, func() {
-		t.loadRow(at(bCursor))
+		t.loadRow(at(bCursor), masked)
 		t.PREFETCHT0(at(ahead))
 		for row := range t.rows {
 			t.addRow(row, entries[row])
@@ -117,14 +119,14 @@ func (t tile) accumulate() {
 }
 
 // finish stores Alpha·sums + Beta·In. The cursors in and out move past the tile.
-func (t tile) finish(in, out operand.Op) {
+func (t tile) finish(in, out operand.Op, masked bool) {
 	scalar, loaded := t.spare(0), t.spare(1)
-	sweep := func(cursor operand.Op, stride string, f func(sum reg.Register, m operand.Mem, last bool)) {
+	sweep := func(cursor operand.Op, stride string, f func(sum reg.Register, m operand.Mem, masked bool)) {
 		t.MOVQ(cursor, reg.RBX)
 		t.stride(stride, reg.RCX)
 		for row := range t.rows {
 			for v := range t.vectors {
-				f(t.sum(row, v), at(reg.RBX).Offset(t.bytes(v)), v == t.vectors-1)
+				f(t.sum(row, v), at(reg.RBX).Offset(t.bytes(v)), masked && v == t.vectors-1)
 			}
 			t.ADDQ(reg.RCX, reg.RBX)
 		}
@@ -138,12 +140,10 @@ func (t tile) finish(in, out operand.Op) {
 	t.ADDQ(reg.RAX, reg.RAX) // drops the sign, so that -0 is zero too
 	t.JZ(write)
 	t.VBROADCASTSD(t.field("Beta"), scalar)
-	sweep(in, "InStride", func(sum reg.Register, m operand.Mem, last bool) {
-		t.load(m, loaded, last)
+	sweep(in, "InStride", func(sum reg.Register, m operand.Mem, masked bool) {
+		t.load(m, loaded, masked)
 		t.VFMADD231PD(loaded, scalar, sum)
 	})
 	t.mark(write)
-	t.storing(func(masked bool) {
-		sweep(out, "CStride", func(sum reg.Register, m operand.Mem, last bool) { t.store(sum, m, masked && last) })
-	})
+	sweep(out, "CStride", t.store)
 }

@@ -20,7 +20,7 @@ func (e *emitter) indexed(name string, scatter bool) {
 		e.pointer("Spread", offset, spread)
 		e.MOVQ(e.field("Index"), index)
 		e.MOVQ(e.length("Index"), left)
-		e.storing(func(masked bool) {
+		e.underMask(func(masked bool) {
 			e.repeat(left, func() {
 				e.MOVLQSX(at(index), reg.RAX)
 				e.SUBQ(first, reg.RAX)
@@ -63,7 +63,7 @@ func (e *emitter) scaling() {
 		e.MOVQ(e.field("G"), g)
 		e.MOVQ(e.field("Peak"), peak)
 		e.MOVQ(e.length("F"), left)
-		e.storing(func(masked bool) {
+		e.underMask(func(masked bool) {
 			e.repeat(left, func() {
 				e.load(at(x), vx, masked)
 				e.load(at(y), vy, masked)

@@ -59,15 +59,17 @@ func (e *emitter) sparseGroups(rows int, outside operand.LabelRef) {
 			e.MOVQ(rowBytes, upcoming)
 			e.IMULQ(e.field("peek"), upcoming)
 			t := tile{e, rows, vectors}
-			t.accumulateSparse(outside)
-			t.finish(input, output)
+			e.underMask(func(masked bool) {
+				t.accumulateSparse(outside, masked)
+				t.finish(input, output, masked)
+			})
 			e.ADDQ(imm(8*rows), start)
 		})
 	})
 	e.end()
 }
 
-func (t tile) accumulateSparse(outside operand.LabelRef) {
+func (t tile) accumulateSparse(outside operand.LabelRef, masked bool) {
 	values := []operand.Mem{at(value), at(value).Idx(rowBytes, 1), at(value).Idx(rowBytes, 2)}
 	t.each(t.zero)
 	t.XORQ(consumed, consumed)
@@ -76,7 +78,7 @@ func (t tile) accumulateSparse(outside operand.LabelRef) {
 		t.CMPQ(reg.RAX, t.field("BRows"))
 		t.JCC(outside)
 		t.IMULQ(xStride, reg.RAX)
-		t.loadRow(at(block).Idx(reg.RAX, 1))
+		t.loadRow(at(block).Idx(reg.RAX, 1), masked)
 		for row := range t.rows {
 			t.addRow(row, values[row])
 		}

@@ -3,6 +3,8 @@
 package dense
 
 import (
+	"unsafe"
+
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/stodyn/stodyn/internal/dense/kernel"
@@ -12,10 +14,15 @@ const badShape = "dense: shapes do not match"
 
 // Floats returns n zeros. A long slice is backed by huge pages where the
 // system has them, which saves most page faults and TLB misses.
-func Floats(n int) []float64 {
-	s := make([]float64, n)
+func Floats(n int) []float64 { return zeros[float64](n) }
+
+// Ints is Floats for indices.
+func Ints(n int) []int { return zeros[int](n) }
+
+func zeros[T int | float64](n int) []T {
+	s := make([]T, n)
 	if n >= 1<<19 {
-		adviseHugePages(s)
+		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), uintptr(n)*unsafe.Sizeof(s[0])))
 	}
 	return s
 }

@@ -2,4 +2,4 @@
 
 package dense
 
-func adviseHugePages([]float64) {}
+func adviseHugePages([]byte) {}

@@ -8,8 +8,9 @@ import (
 
 // Sizes of a part, in vertices.
 const (
-	leafSize = 128  // the largest that is ordered without dissection
-	forkSize = 2000 // the smallest that is worth a goroutine
+	leafSize   = 128  // the largest that is ordered without dissection
+	smoothSize = 400  // the smallest whose separator is worth a maximum flow
+	forkSize   = 2000 // the smallest that is worth a goroutine
 )
 
 // Dissect returns the vertices of g in the order in which to eliminate them.
@@ -188,5 +189,11 @@ func (a *arena) take(n int) []int32 {
 }
 
 func (a *arena) clone(s []int32) []int32 { return append(a.take(len(s))[:0], s...) }
+
+func (a *arena) zeros(n int) []int32 {
+	s := a.take(n)
+	clear(s)
+	return s
+}
 
 func (a *arena) reset() { a.chunk, a.used = 0, 0 }

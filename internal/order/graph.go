@@ -1,6 +1,7 @@
 // Package order finds an elimination order that keeps the Cholesky factor of a
-// sparse matrix small: multilevel nested dissection, with minimum fill on the
-// leaves. The order depends on the graph alone, never on the number of threads.
+// sparse matrix small: multilevel nested dissection, with separators smoothed
+// by maximum flow and minimum fill on the leaves. The order depends on the
+// graph alone, never on the number of threads.
 package order
 
 import "slices"

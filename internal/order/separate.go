@@ -37,10 +37,13 @@ func (c *cut) cost() float64 {
 func (w *worker) bisect(g *level) cut {
 	const latticeDegree = 12
 	best := w.separate(g)
-	if len(g.Adj) > latticeDegree*g.Len() {
-		return best
+	if len(g.Adj) <= latticeDegree*g.Len() {
+		best = cheaper(best, w.grow(g, g.Len()-1))
 	}
-	return cheaper(best, w.grow(g, g.Len()-1))
+	if g.Len() >= smoothSize {
+		best = w.smooth(g, best)
+	}
+	return best
 }
 
 func cheaper(a, b cut) cut {

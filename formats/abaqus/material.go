@@ -167,7 +167,10 @@ func scaleShear(m *fem.Material, factor float64) {
 		m.Ogden[i].Mu *= factor
 	}
 	if m.Young != 0 {
-		bulk, shear := m.Young/(3-6*m.Poisson), factor*m.Young/(2+2*m.Poisson)
-		m.Young, m.Poisson = 9*bulk*shear/(3*bulk+shear), (3*bulk-2*shear)/(6*bulk+2*shear)
+		setModuli(m, m.Young/(3-6*m.Poisson), factor*m.Young/(2+2*m.Poisson))
 	}
+}
+
+func setModuli(m *fem.Material, bulk, shear float64) {
+	m.Young, m.Poisson = 9*bulk*shear/(3*bulk+shear), (3*bulk-2*shear)/(6*bulk+2*shear)
 }

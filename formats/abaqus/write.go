@@ -18,7 +18,8 @@ import (
 // for the modes (ten if d.Modes is 0) and one for the harmonic sweep.
 //
 // ReadFile gives the same model back, but that names are in upper case, numbers
-// keep at least 13 digits, and the two solids that CalculiX lacks, Hex8BBar and
+// keep at least 13 digits, rubber without a preload becomes the equivalent
+// linear material, and the two solids that CalculiX lacks, Hex8BBar and
 // Hex20ReducedMass14, become C3D8I and C3D20R. What no deck can express, such
 // as lumped mass or a contact, is an error.
 func Write(dst io.Writer, d *Deck) error {

@@ -21,6 +21,15 @@ func (w *writer) material(m fem.Material) {
 	if m.Prony != nil {
 		scaleShear(&m, lasting(m.Prony))
 	}
+	if len(m.Ogden) > 0 && w.Model.Preload == nil {
+		// CalculiX 2.20 gets Ogden's tangent wrong at zero strain, where this is the same law.
+		bulk, shear := 2/m.Ogden[0].D, 0.0
+		for _, t := range m.Ogden {
+			shear += t.Mu
+		}
+		m.Ogden = nil
+		setModuli(&m, bulk, shear)
+	}
 	switch o := m.Orthotropic; {
 	case len(m.Ogden) > 0:
 		w.line("*HYPERELASTIC, OGDEN, N=%d", len(m.Ogden))
@@ -68,14 +77,14 @@ func (w *writer) damping(keyword string, d dynamics.Damping) {
 
 // typeName returns the name in a deck of an element with its section.
 func typeName(e *fem.Element, s *fem.Section) string {
-	switch shape := strings.ToLower(s.Profile.Shape); {
+	switch {
 	case e.Type == fem.Hex8BBar:
 		return "C3D8I"
 	case e.Type == fem.Hex20ReducedMass14:
 		return "C3D20R"
 	case e.Type == fem.Beam2 && s.Slender:
 		return "B33"
-	case e.Type == fem.Beam3 && (shape == "pipe" || shape == "box"):
+	case e.Type == fem.Beam3:
 		return "B32R"
 	case (e.Type == fem.Spring || e.Type == fem.Dashpot) && s.Directions != [2][6]float64{}:
 		return elementNames[e.Type][min(len(e.Nodes), 2)]

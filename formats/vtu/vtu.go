@@ -23,7 +23,7 @@ type Mode struct {
 var (
 	lineCodes    = map[int]uint8{1: 1, 2: 3, 3: 21}
 	surfaceCodes = map[int]uint8{3: 5, 4: 9, 6: 22, 8: 23}
-	solidCodes   = map[int]uint8{4: 10, 6: 13, 8: 12, 10: 24, 15: 26, 20: 25}
+	solidCodes   = map[int]uint8{4: 10, 6: 13, 8: 12, 10: 24, 20: 25}
 )
 
 // cell returns an element's VTK type, or 0, and its nodes in VTK's order.
@@ -32,6 +32,8 @@ func cell(e *fem.Element) (uint8, []int) {
 	switch {
 	case e.Type == fem.Wedge6 && len(n) == 6: // VTK's first triangle faces outwards
 		return solidCodes[6], []int{n[0], n[2], n[1], n[3], n[5], n[4]}
+	case e.Type == fem.Wedge15 && len(n) == 15: // as a collapsed hexahedron, since meshio fails on VTK's own type
+		return solidCodes[20], []int{n[0], n[1], n[2], n[2], n[3], n[4], n[5], n[5], n[6], n[7], n[2], n[8], n[9], n[10], n[5], n[11], n[12], n[13], n[14], n[14]}
 	case e.Type.Solid():
 		return solidCodes[len(n)], n
 	case e.FaceNodes(0) != nil:

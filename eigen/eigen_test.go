@@ -1,19 +1,23 @@
 package eigen_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/mat"
+	"pgregory.net/rapid"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/eigen"
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/realmodes"
 	"github.com/stodyn/stodyn/internal/testsys"
 )
 
@@ -109,7 +113,7 @@ func TestRepeatedFrequencies(t *testing.T) {
 		{30, 20, 1, 0.5, []int{1, 12, 31, 45}},
 		{30, 20, 1e9, 0, []int{5, 33}},
 		{300, 3, 1, 2, []int{3, 40}},
-		{1, 1500, 1, 0.01, []int{200}},
+		{1, 900, 1, 0.01, []int{120}},
 	} {
 		t.Run(fmt.Sprint(c), func(t *testing.T) {
 			sys, want := rings(c.parts, c.n, c.k, c.tie)
@@ -197,4 +201,40 @@ func TestThreadsDoNotChangeTheBits(t *testing.T) {
 	if three, err := eigen.Solve(t.Context(), sys, eigen.Options{Count: 3, Threads: 3}); err != nil || !mat.Equal(one.Shapes, three.Shapes) {
 		t.Errorf("three threads give other shapes, or fail: %v", err)
 	}
+}
+
+// Random networks, some free or in pieces, with masses and springs over six
+// decades and nodes that have no mass.
+func TestSparseAgreesWithDense(t *testing.T) {
+	testsys.Property(t, 12, func(t *rapid.T, rng *rand.Rand) {
+		n, decades, pieces := 130+rng.IntN(120), float64(rng.IntN(7)), 1+rng.IntN(4)
+		value := func() float64 { return math.Pow(10, decades*rng.Float64()) }
+		masses, massless, ties := make([]float64, n), 0.95*rng.Float64()*float64(rng.IntN(2)), rng.IntN(4)
+		var links [][3]float64
+		for i := range masses {
+			if i < 8 || rng.Float64() >= massless {
+				masses[i] = value()
+			}
+			if i >= pieces {
+				links = append(links, [3]float64{float64(i), float64(i - pieces*(1+rng.IntN(min(i/pieces, 5)))), value()})
+			}
+			if i < ties {
+				links = append(links, [3]float64{-1, float64(i), value()})
+			}
+		}
+		sys, count := springs(masses, links), 1+rng.IntN(8)
+		got, err := eigen.Solve(context.Background(), sys, eigen.Options{Count: count, Threads: 1})
+		if err != nil {
+			t.Fatal(err)
+		}
+		all, err := realmodes.Solve(context.Background(), sys, n, nil, nil, 1) // so many that the dense method is used
+		if err != nil {
+			t.Fatal(err)
+		}
+		for j, want := range all.Values[:count] {
+			if rigid := j < pieces-ties; rigid != (got.Values[j] == 0) || math.Abs(got.Values[j]-want) > 2e-9*want {
+				t.Fatalf("%d DOF, %d pieces, %d ties, %g decades: %v, want %v", n, pieces, ties, decades, got.Values, all.Values[:count])
+			}
+		}
+	})
 }

@@ -1,6 +1,7 @@
 package reanalysis
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math"
@@ -64,14 +65,15 @@ type Source struct {
 	Points   int // of training
 }
 
-// New builds a basis. symbolic is the analysis of the nominal system, and modes
-// its lowest modes: at least p.NominalModes, or New finds them again.
-func New(ctx context.Context, p Problem, source Source, modes modal.Known, threads int) (*Basis, error) {
+// New builds a basis. modes holds the analysis of the nominal system, and any of
+// its modes; with fewer than p.NominalModes, New finds them again. The basis takes
+// over the memory of factor, which must be modes.Factor if there is one.
+func New(ctx context.Context, p Problem, source Source, modes modal.Known, factor *ldl.Factor, threads int) (*Basis, error) {
 	nominal, err := source.Nominal()
 	if err != nil {
 		return nil, err
 	}
-	b := &Basis{problem: p, symbolic: modes.Symbolic, ports: nominal.Ports}
+	b := &Basis{problem: p, symbolic: modes.Symbolic, factor: factor, ports: nominal.Ports}
 	if modes, err = b.nominalModes(ctx, nominal.System, modes, threads); err != nil {
 		return nil, err
 	}
@@ -91,14 +93,14 @@ func (p Problem) NominalModes() int { return 2*max(p.Modes, p.Band) + 6 }
 
 // nominalModes returns modes that reach well above those of interest, so that
 // few samples need an inertia count to rule out the rest.
-func (b *Basis) nominalModes(ctx context.Context, sys *dynamics.System, modes modal.Known, threads int) (_ modal.Known, err error) {
+func (b *Basis) nominalModes(ctx context.Context, sys *dynamics.System, modes modal.Known, threads int) (modal.Known, error) {
 	const enough, plenty = 2.5, 5 // times the highest ω² of interest
 	least, top := b.problem.NominalModes(), math.Inf(1)
 	for _, count := range []int{least, 2*least + 8} {
 		if len(modes.Values) < count {
-			found, err := realmodes.Solve(ctx, sys, count, modes.Symbolic, modes.Factor, threads)
+			found, err := realmodes.Solve(ctx, sys, count, modes.Symbolic, b.factor, threads)
 			if err != nil {
-				return modes, err
+				return modes, cmp.Or(ctx.Err(), ErrUnsuited)
 			}
 			modes = found.Known
 		}
@@ -135,9 +137,9 @@ func (b *Basis) start(ctx context.Context, sys *dynamics.System, modes modal.Kno
 	if limit.Fits("reanalysis", 8*int64(n)*int64(room+8*panel)) != nil {
 		return ErrUnsuited
 	}
-	if b.factor, b.sigma = modes.Factor, modes.Shift; b.factor == nil {
+	if b.sigma = modes.Shift; modes.Factor == nil {
 		b.sigma = b.values[b.rigid] / 4
-		if b.factor, err = b.symbolic.Factor(ctx, nil, slices.Concat(sys.K, sys.M.Scaled(b.sigma)), threads); err != nil {
+		if b.factor, err = b.symbolic.Factor(ctx, b.factor, slices.Concat(sys.K, sys.M.Scaled(b.sigma)), threads); err != nil {
 			return err
 		}
 	}

@@ -72,7 +72,7 @@ func (s *space) inside(b batch) blas64.General {
 // part of A⁻¹r outside the space. If one fails, the space is extended.
 func (s *Solver) examine(probes []*probe) {
 	b, n, width := newBatch(probes, s.sums, s.size()), s.base.Rows, len(probes)
-	r, z, h := s.forces.block(n, width), s.corrections.block(n, width), s.inside(b)
+	r, z, h := s.compact.block(n, width), s.corrections.block(n, width), s.inside(b)
 	clear(r.Data)
 	if len(b.sums) > 0 {
 		x := s.product.block(n, b.motions.Cols)
@@ -117,7 +117,7 @@ func (s *Solver) examine(probes []*probe) {
 	}
 	dense.ScaleRows(mix, weights)
 	dense.ScaleColumns(mix, strengths)
-	fresh := s.forces.block(n, mix.Cols)
+	fresh := s.compact.block(n, mix.Cols)
 	dense.Combine(fresh, 1, z, mix, 0, s.threads)
 	s.lift(fresh, -1, product(blas.NoTrans, h, mix), 1)
 	s.extend(fresh)
@@ -158,7 +158,7 @@ func (s *Solver) newAffine() *affine {
 	for j, right := range s.parts {
 		for first := 0; first < m; first += panel {
 			width := min(panel, m-first)
-			z, force := s.corrections.block(n, width), s.forces.block(n, width)
+			z, force := s.corrections.block(n, width), s.compact.block(n, width)
 			spmat.Mul(z, right.sum(), columns(s.base, first, width), s.threads)
 			s.basis.factor.Solve(z, s.threads)
 			for i, left := range s.parts[:j+1] {

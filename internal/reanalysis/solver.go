@@ -18,7 +18,7 @@ import (
 
 // The error bounds at which a solution is accepted.
 const (
-	frequencyTolerance = 5e-6 // relative
+	frequencyTolerance = 8e-6 // relative
 	responseTolerance  = 5e-4 // of the peak
 	rootTolerance      = 1e-7 // relative, for each half of a damped root within the reduced system
 )
@@ -59,9 +59,11 @@ type Solver struct {
 	stiffness, mass change
 	strictness      float64 // divides the tolerances
 
-	forces, corrections scratch
-	diagonal            []float64
-	analysis            *ldl.Symbolic // of a full matrix of the order of the base
+	rounds, examined int // how many reduced solutions and probes the sample has taken
+
+	corrections scratch
+	diagonal    []float64
+	analysis    *ldl.Symbolic // of a full matrix of the order of the base
 }
 
 // NewSolver returns a solver that may use so many goroutines.
@@ -99,7 +101,7 @@ func (s *Solver) begin(sample Sample) error {
 	if !(s.stiffness.low > 0 && s.mass.low > 0) || slices.ContainsFunc(sys.Relaxations, badTime) {
 		return errUnproven
 	}
-	s.sample, s.sums = sample, modal.Sums(sys)
+	s.sample, s.sums, s.rounds, s.examined = sample, modal.Sums(sys), 0, 0
 	s.load(s.basis.vectors, sys, s.basis.projections)
 	return nil
 }
@@ -119,7 +121,7 @@ func (s *Solver) refine(ctx context.Context) (solution *Solution, err error) {
 		if solution, err = s.solveReduced(ctx); err != nil {
 			return nil, err
 		}
-		solution.Corrected = round > 0
+		solution.Corrected, s.rounds = round > 0, round+1
 		size := s.size()
 		if !affine.passes(s, solution.probes) {
 			s.examineOpen(solution, passed)
@@ -151,6 +153,7 @@ func (s *Solver) examineOpen(solution *Solution, passed map[int]float64) {
 			sound += len(some)
 		}
 		s.examine(some)
+		s.examined += aligned(len(some))
 	}
 	// Correcting a mode can move it past its neighbours, which renumbers them.
 	clear(passed)

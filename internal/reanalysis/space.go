@@ -12,8 +12,12 @@ import (
 	"github.com/stodyn/stodyn/internal/spmat"
 )
 
-// panel is how many vectors are multiplied or solved for at a time.
-const panel = 32
+const (
+	panel = 32 // how many vectors are multiplied or solved for at a time
+	lanes = 8  // the kernels are fastest on a multiple of so many
+)
+
+func aligned(cols int) int { return (cols + lanes - 1) / lanes * lanes }
 
 // part is a distinct matrix of a system.
 type part struct {
@@ -46,21 +50,22 @@ func (p part) sum() dynamics.Sum { return dynamics.Sum{{Scale: 1, Matrix: p.matr
 // space is the shared basis and one sample's corrections, with that sample's
 // matrices projected on both.
 type space struct {
-	base, extra blas64.General // extra has room up to its stride
-	parts       []part
-	index       map[*sparse.CSR]int // of each part
-	threads     int
-	product     scratch
+	base, extra      blas64.General // extra has room up to its stride
+	parts            []part
+	index            map[*sparse.CSR]int // of each part
+	threads          int
+	product, compact scratch
 }
 
 // scratch is memory for a block, kept from one use to the next.
 type scratch []float64
 
 func (s *scratch) block(rows, cols int) blas64.General {
-	if len(*s) < rows*cols {
-		*s = dense.Floats(rows * cols)
+	stride := aligned(cols)
+	if len(*s) < rows*stride {
+		*s = dense.Floats(rows * max(stride, panel))
 	}
-	return blas64.General{Rows: rows, Cols: cols, Stride: cols, Data: (*s)[:rows*cols]}
+	return blas64.General{Rows: rows, Cols: cols, Stride: stride, Data: (*s)[:rows*stride]}
 }
 
 func columns(a blas64.General, first, count int) blas64.General {
@@ -102,6 +107,7 @@ func (s *space) size() int { return s.base.Cols + s.extra.Cols }
 func (s *space) load(base blas64.General, sys *dynamics.System, known map[*sparse.CSR]blas64.General) {
 	s.base, s.extra.Cols = base, 0
 	s.parts, s.index = partsOf(sys), map[*sparse.CSR]int{}
+	var open []*part
 	for i := range s.parts {
 		p, ok := &s.parts[i], false
 		s.index[p.matrix] = i
@@ -109,8 +115,13 @@ func (s *space) load(base blas64.General, sys *dynamics.System, known map[*spars
 			continue
 		}
 		p.projected = dense.New(base.Cols, base.Cols)
-		for first := 0; first < base.Cols; first += panel {
-			s.border(p, columns(base, first, min(panel, base.Cols-first)), first)
+		open = append(open, p)
+	}
+	for first := 0; first < base.Cols && len(open) > 0; first += panel {
+		x := s.compact.block(base.Rows, min(panel, base.Cols-first))
+		dense.Copy(x, columns(base, first, x.Cols))
+		for _, p := range open {
+			s.border(p, x, first)
 		}
 	}
 }

@@ -4,11 +4,11 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"slices"
 
 	"github.com/james-bowman/sparse"
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/modal"
@@ -21,9 +21,11 @@ type trainer struct {
 	head   int // leading vectors that are never compressed away
 	target int // the most vectors that pay for themselves
 	points int // the most training points that do
+	costs  costs
 	// usage is Σyyᵀ over the solutions y so far, each divided by the error allowed in it.
 	usage     blas64.General
-	corrected bool // the last point was
+	corrected bool    // the last point was
+	spent     float64 // on the last point, in full solves
 }
 
 const (
@@ -41,11 +43,11 @@ func (b *Basis) newTrainer(ctx context.Context, nominal Sample, modes modal.Know
 		t.head += len(points)
 	}
 	parts := partsOf(nominal.System)
-	t.target, t.points = b.budget(nominal.System.Size(), t.head, parts)
-	if t.target < t.head+4 {
+	t.costs = b.newCosts(nominal.System, parts)
+	if t.target = t.costs.affordable(t.head); t.target < t.head+4 {
 		return nil, ErrUnsuited
 	}
-	if err := b.start(ctx, nominal.System, modes, t.target+max(t.target/2, panel), threads); err != nil {
+	if err := b.start(ctx, nominal.System, modes, aligned(t.target+max(t.target/2, panel)), threads); err != nil {
 		return nil, err
 	}
 	t.Solver = b.NewSolver(threads)
@@ -61,36 +63,10 @@ func (b *Basis) newTrainer(ctx context.Context, nominal Sample, modes modal.Know
 	t.adopt(identity(t.extra.Cols))
 	t.head = b.vectors.Cols
 	// With fixed parts a larger basis costs next to nothing, and a correction much.
-	if t.strictness = 2; !slices.ContainsFunc(parts, func(p part) bool { return !p.fixed }) {
-		t.strictness = 10
+	if t.strictness, t.points = 2, 24; t.costs.varying == 0 {
+		t.strictness, t.points = 10, 48
 	}
 	return t, nil
-}
-
-// budget returns the size of basis at which a sample costs a fair part of a full
-// solve, from rough operation counts, and how many points to train on.
-func (b *Basis) budget(n, head int, parts []part) (size, points int) {
-	const slowness = 4 // of sparse products, solves and small eigenproblems, against matrix products
-	wanted := float64(max(b.problem.Modes, b.problem.Band, 4))
-	entries, varying, projections := 0.0, 0.0, 0.0
-	for _, p := range parts {
-		if entries += float64(p.matrix.NNZ()); !p.fixed {
-			varying, projections = varying+float64(p.matrix.NNZ()), projections+1
-		}
-	}
-	steps := 5*wanted + 40
-	full := 2*b.symbolic.Flops() + slowness*steps*(4*float64(b.symbolic.Entries())+entries+8*float64(n)*steps)
-	cost := func(m float64) float64 {
-		return slowness*(2*varying*m+20*m*m*m) + projections*float64(n)*m*m
-	}
-	most, points := head+int(10*wanted), 24
-	if varying == 0 {
-		most, points = head+int(16*wanted), 48
-	}
-	for size < min(most, n/4) && cost(float64(size+1)) < full/3 {
-		size++
-	}
-	return size, points
 }
 
 func identity(n int) blas64.General {
@@ -105,8 +81,8 @@ func (t *trainer) train(ctx context.Context, source Source) error {
 	if solved, err := t.learn(ctx, t.sample); err != nil || !solved {
 		return cmp.Or(err, ErrUnsuited)
 	}
-	tried, failed := 0, 0
-	for i, quiet := 0, 0; i < source.Points && tried < t.points && quiet < quietPoints; i++ {
+	var spent []float64 // on each point, in full solves
+	for i, quiet := 0, 0; i < source.Points && len(spent) < t.points && quiet < quietPoints; i++ {
 		sample, err := source.Training(i)
 		if err != nil {
 			continue
@@ -115,15 +91,13 @@ func (t *trainer) train(ctx context.Context, source Source) error {
 		if err != nil {
 			return err
 		}
-		if tried, quiet = tried+1, quiet+1; !solved {
-			failed++
-		}
-		if !solved || t.corrected {
+		if spent, quiet = append(spent, t.spent), quiet+1; !solved || t.corrected {
 			quiet = 0
 		}
-		if tried >= quietPoints && 3*failed > 2*tried {
-			return ErrUnsuited
-		}
+	}
+	// The last points show what a sample will cost, though their tolerance is tighter.
+	if last := spent[max(len(spent)-quietPoints, 0):]; floats.Sum(last) > float64(len(last)) {
+		return ErrUnsuited
 	}
 	if err := ctx.Err(); err != nil {
 		return err
@@ -133,11 +107,12 @@ func (t *trainer) train(ctx context.Context, source Source) error {
 
 // learn solves a sample, and keeps what its solution needs beyond the basis.
 func (t *trainer) learn(ctx context.Context, sample Sample) (solved bool, err error) {
-	if t.begin(sample) != nil {
+	if t.spent = 1; t.begin(sample) != nil {
 		return false, ctx.Err()
 	}
 	solution, failure := t.refine(ctx)
-	if t.corrected = t.extra.Cols > 0; solution == nil {
+	t.corrected, t.spent = t.extra.Cols > 0, t.costs.sample(t.Solver, solution, failure, t.target)
+	if solution == nil {
 		return false, ctx.Err()
 	}
 	used := dense.New(len(solution.probes), t.size())
@@ -218,7 +193,7 @@ func (t *trainer) finish(source Source) error {
 	}
 	t.load(t.basis.vectors, nominal.System, t.basis.projections)
 	t.compress()
-	t.base = padded(t.base, t.base.Rows, t.base.Cols)
+	t.base = widened(padded(t.base, t.base.Rows, aligned(t.base.Cols)), t.base.Cols)
 	t.publish()
 	t.basis.affine, t.basis.trained = t.newAffine(), true
 	return nil

@@ -43,7 +43,7 @@ func (w *Worker) train(ctx context.Context, known modal.Known) error {
 		Training: func(i int) (reanalysis.Sample, error) { return w.sample(ctx, e.family.Training[i]) },
 		Points:   len(e.family.Training),
 	}
-	basis, err := reanalysis.New(ctx, problem, source, known, w.threads)
+	basis, err := reanalysis.New(ctx, problem, source, known, w.factor, w.threads)
 	if errors.Is(err, reanalysis.ErrUnsuited) {
 		return nil
 	} else if err != nil {

@@ -33,6 +33,12 @@ func (r row) count(k kind) int {
 	return n
 }
 
+// isData reports whether the row holds a number, or marks a failure other than
+// by a dash, which in a row of units means no unit.
+func (r row) isData() bool {
+	return slices.ContainsFunc(r.cells, func(s string) bool { k := classify(s); return k == number || k == missing && s != "-" })
+}
+
 func filled(cells []string) int { return len(cells) - row{cells: cells}.count(empty) }
 
 // grid is a table cut into cells that are not yet read as numbers.
@@ -92,8 +98,10 @@ func (g *grid) score() float64 {
 }
 
 var (
-	blankCell = regexp.MustCompile(`"[^"]*"|\S+(\s+(\[[^\]]*\]|\([^)]*\)))?`)
-	errorCell = regexp.MustCompile(`^#(N/A|NV|VALUE!|NUM!|DIV/0!)`)
+	blankCell   = regexp.MustCompile(`"[^"]*"|\S+(\s+(\[[^\]]*\]|\([^)]*\)))?`)
+	errorCell   = regexp.MustCompile(`^\s*"?#(N/A|NV|VALUE!|NUM!|DIV/0!)`)
+	commentMark = regexp.MustCompile(`^\s*("?)#`)
+	notTable    = regexp.MustCompile("^(```|sep=.$)") // a Markdown fence, or Excel's hint
 )
 
 // split cuts text into rows, leaving out the empty ones.
@@ -102,8 +110,11 @@ func split(text string, separator rune) []row {
 	lines := strings.Split(text, "\n")
 	for i := 0; i < len(lines); i++ {
 		r, line := row{line: i + 1}, lines[i]
-		if trimmed := strings.TrimSpace(line); strings.HasPrefix(trimmed, "#") && !errorCell.MatchString(trimmed) {
-			r.comment, line = true, trimmed[1:]
+		if notTable.MatchString(line) {
+			continue
+		}
+		if m := commentMark.FindStringSubmatch(line); m != nil && !errorCell.MatchString(line) {
+			r.comment, line = true, m[1]+line[len(m[0]):]
 		} else if n := continuation(lines[i:], separator); n > 0 {
 			line = strings.Join(lines[i:i+n+1], " ")
 			i += n
@@ -190,7 +201,7 @@ func firstData(rows []row) (first, width int) {
 	rows = rows[:min(len(rows), sample)]
 	widths := map[int]int{}
 	for _, r := range rows {
-		if n := len(r.cells); !r.comment && r.count(number)+r.count(missing) > 0 {
+		if n := len(r.cells); !r.comment && r.isData() {
 			if widths[n]++; widths[n] >= widths[width] {
 				width = n
 			}
@@ -214,11 +225,11 @@ func firstData(rows []row) (first, width int) {
 				return false
 			}
 		}
-		return !r.comment && len(r.cells) == width && r.count(number)+r.count(missing) > 0
+		return !r.comment && len(r.cells) == width && r.isData()
 	}), width
 }
 
-var unitCell = regexp.MustCompile(`^(|-|%|1|\[.*\]|\(.*\)|[kMG]?(Pa|Hz|N)|[mcµ]?m|kg|s|psi|rad|deg|dB|°C|(kg|t|g|N|Ns|m|mm|rad)/\S+)$`)
+var unitCell = regexp.MustCompile(`^(|-|%|1|[Uu]nits?|\[.*\]|\(.*\)|[kMG]?(Pa|Hz|N)|[mcµ]?m|kg|s|psi|rad|deg|dB|°C|(kg|t|g|N|Ns|m|mm|rad)/\S+)$`)
 
 // findHeader picks the header among the rows above the data, or returns -1: the
 // last of those with the most words. It also reports whether units follow it.
@@ -238,7 +249,8 @@ func findHeader(rows []row, width int) (at int, units bool) {
 			at, most = i, words
 		}
 	}
-	return at, at >= 0 && isUnits(at+1)
+	dashes := func(r row) bool { return r.count(missing) > 0 && r.count(missing) == filled(r.cells) }
+	return at, at >= 0 && (isUnits(at+1) || at+1 < len(rows) && dashes(rows[at+1]))
 }
 
 var withUnit = regexp.MustCompile(`^(.+?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))$`)

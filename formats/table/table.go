@@ -108,6 +108,8 @@ func parse(text, file string) (*Table, error) {
 		case len(r.cells) > len(g.columns) && filled(r.cells[len(g.columns):]) > 0,
 			len(r.cells) < len(g.columns) && g.separator == ' ':
 			return nil, fault.At(file, r.line, "has %d cells where the table has %d columns; check the separators and decimal marks", len(r.cells), len(g.columns))
+		case len(r.cells) == 1 && len(g.columns) > 1 && r.count(word) == 1:
+			return nil, fault.At(file, r.line, "%.40q is not a row of the table; remove it, or start the line with #", r.cell(0))
 		case i == len(g.rows)-1 && i > 0 && summaryLabel.MatchString(r.cell(0)):
 			return nil, fault.At(file, r.line, "the row %q looks like a summary, not a run; remove or rename it", r.cell(0))
 		}

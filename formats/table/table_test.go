@@ -33,6 +33,7 @@ func TestSavedFormsAgree(t *testing.T) {
 		"\xef\xbb\xbfF1,e\r\n,1234.5\r\n\r\n-0.25,2\r\n,\r\n",
 		"sep=;\nE (Pa);f1 [Hz];note\n1.234,5;#N/A;\"two\nlines\"\n2;−0,25;ok\n",
 		"Runs:,2\nProject,Bracket\n\nE,f1\nPa,Hz\n\"1,234.5\",failed\n2,-.25\n",
+		"```csv\nE,f1\n-,Hz\n1234.5,\n2,-0.25\n```\n",
 		"# E f1\n1.2345D+03 nan\n2 -0.25\n",
 		"E [Pa]   f1 [Hz]\n1234,5  NaN\n2  -0,25\n",
 		",E,f1,\n0,1234.5,,\n1,2,-0.25,\n",

@@ -7,7 +7,7 @@ import (
 )
 
 var (
-	parameterID    = regexp.MustCompile(`^P\d+$`)
+	parameterID    = regexp.MustCompile(`^[Pp] ?\d+$`)
 	parameterLabel = regexp.MustCompile(`^(P\d+) - (.+)$`)
 )
 
@@ -25,11 +25,13 @@ func designPoints(rows []row, separator rune) *grid {
 					labels[m[1]] = m[2]
 				}
 			}
-		case r.cell(0) == "Name" && parameterID.MatchString(r.cell(1)):
+		case strings.EqualFold(r.cell(0), "Name") && parameterID.MatchString(r.cell(1)):
 			targets = []int{0}
 			for _, id := range r.cells[1:] {
+				id = strings.ReplaceAll(strings.ToUpper(id), " ", "")
 				targets = append(targets, g.parameter(id, labels[id]))
 			}
+		case targets == nil && r.count(word) > 0: // a title
 		case targets == nil || len(r.cells) > len(targets):
 			return nil
 		default:

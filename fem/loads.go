@@ -6,7 +6,6 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
-	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/solid"
 	"github.com/stodyn/stodyn/internal/structural"
 )
@@ -15,6 +14,7 @@ import (
 type loadPlan struct {
 	falling, spinning [][]bool // by element, for each gravity and spin; nil for all elements
 	contacts          []contactNode
+	pressed           map[int][]pressedSide
 	finite            bool
 }
 
@@ -40,6 +40,7 @@ func newLoadPlan(m *mesh) (*loadPlan, error) {
 			return nil, m.errorf(s.Source, "the spin has no axis")
 		}
 	}
+	l.pressed = pressedSides(m.Preload)
 	at := map[int32]int{}
 	for _, c := range m.Preload.Contacts {
 		for _, f := range c.Faces {
@@ -191,12 +192,7 @@ func (s *sample) addPressure(dst []float64, face Face, p *Pressure) error {
 	}
 	if it.Type.Solid() && len(nodes) > 0 {
 		force := make([]float64, 3*len(nodes))
-		faceAt(s.positions, nodes).Integrate(func(q solid.FacePoint) {
-			area := array(q.Area)
-			for a, n := range q.Shape {
-				dense.Axpy(-p.Value*n, area[:], force[3*a:3*a+3])
-			}
-		})
+		addFaceForce(force, faceAt(s.positions, nodes), inOrder, -p.Value)
 		s.addElementForce(dst, nodes, force)
 		return nil
 	}

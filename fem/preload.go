@@ -25,7 +25,8 @@ type Force struct {
 }
 
 // Pressure pushes into solids and plane elements, and along a shell's normal.
-// It keeps its direction as the structure deforms.
+// It follows the surface as that deforms; the modes see the symmetric part of
+// the stiffness that this gives.
 type Pressure struct {
 	Faces  []Face
 	Value  float64

@@ -21,6 +21,7 @@ func (w *worker) solidElement(p *placed) error {
 	if err != nil {
 		return err
 	}
+	w.followSolid(p, k, force)
 	body, loaded := st.body(p.item)
 	m := w.scalars.Matrix(n, n).Data
 	if w.residual == nil && w.out.m != nil || loaded {

@@ -42,10 +42,13 @@ func (w *worker) structuralElement(p *placed) error {
 			return err
 		}
 		e.Stiffness(k)
+		w.relax(p, k.Data)
 		if w.residual == nil && st != nil {
-			e.Geometric(w.other.Zeros(size, size), w.gather(p, st.u))
+			stress := w.other.Zeros(size, size)
+			e.Geometric(stress, w.gather(p, st.u))
+			dense.Axpy(w.s.laws[p.section].lasting, stress.Data, k.Data)
+			w.followSheet(p, e, k)
 		}
-		w.relax(p, k.Data, w.residual == nil && st != nil)
 		mass = e.Body(w.Lumped && w.residual == nil)
 	}
 	body, loaded := st.body(p.item)
@@ -75,17 +78,13 @@ func (w *worker) structuralElement(p *placed) error {
 	return nil
 }
 
-// relax adds to k the stress stiffness that lies in w.other, if stressed, and
-// leaves its long-term part. A Prony series relaxes the whole of it.
-func (w *worker) relax(p *placed, k []float64, stressed bool) {
+// relax leaves the long-term part of k. A Prony series relaxes the whole of it.
+func (w *worker) relax(p *placed, k []float64) {
 	lasting := w.s.laws[p.section].lasting
 	if w.residual == nil && w.out.relaxing != nil {
 		relaxing := w.scalars.Zeros(w.size(p), w.size(p))
 		dense.Axpy(1-lasting, k, relaxing.Data)
 		w.add(w.out.relaxing, p, relaxing)
-	}
-	if stressed {
-		dense.Axpy(1, w.other[:len(k)], k)
 	}
 	floats.Scale(lasting, k)
 }

@@ -38,6 +38,7 @@ var peers = []struct {
 		"*MATERIAL,NAME=R\n*HYPERELASTIC,MOONEY-RIVLIN\n8.e5,2.e5,5.e-7\n*DENSITY\n1100.\n*SOLID SECTION,ELSET=A,MATERIAL=R\n" + modesStep, 2e-2},
 	{"force and gravity", bar + solidSteel + "*STEP\n*STATIC\n*CLOAD\nA1,1,-1.e4\n*DLOAD\nA,GRAV,9000.,1.,0.,0.\n" + preloaded, 1e-3},
 	{"pressure", bar + solidSteel + "*STEP\n*STATIC\n*DLOAD\nA1,P4,-1.e7\n" + preloaded, 1e-3},
+	{"large pressure", bar + solidSteel + "*STEP,NLGEOM\n*STATIC\n0.25,1.\n*DLOAD\nA,P1,2.e6\n" + preloaded, 1e-3},
 	{"replaced load", bar + solidSteel + "*STEP\n*STATIC\n*CLOAD\nA1,1,9.e4\n*END STEP\n*STEP\n*STATIC\n*CLOAD\nA1,1,1.e4\nA1,1,1.e4\n" + preloaded, 1e-3},
 	{"stretch", bar + solidSteel + "*BOUNDARY\nA1,1,3\n*STEP,NLGEOM\n*STATIC\n*BOUNDARY\nA1,1,1,0.001\n" + preloaded, 3e-3},
 	{"load that does not act", bar + solidSteel + "*STEP,NLGEOM\n*STATIC\n*CLOAD\nA1,1,1.e4\n*END STEP\n" + modesStep, 1e-3},

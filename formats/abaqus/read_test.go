@@ -261,3 +261,25 @@ func BenchmarkReadFile(b *testing.B) {
 		}
 	}
 }
+
+// An inner pressure p raises the second mode of a ring by the factor 1 + p/p₀,
+// where p₀ = 3EI/r³ buckles it. A pressure that kept its direction would give 4EI/r³.
+func TestPressureFollowsARing(t *testing.T) {
+	const wall, width = 0.01, 0.005
+	ring := func(r, s, t float64) [3]float64 {
+		sin, cos := math.Sincos(r * math.Pi / 2)
+		radius := 1 + wall*(0.5-s)
+		return [3]float64{radius * cos, radius * sin, width * t}
+	}
+	cells, section := [3]int{60, 1, 1}, "*SOLID SECTION,ELSET=A,MATERIAL=M\n0.005\n"
+	for label, mesh := range map[string]string{
+		"P5": lattice("A", "C3D20", 0, cells, ring) + section,
+		"P3": lattice("A", "CPS8", 0, cells, ring) + section,
+		"P":  lattice("A", "S8R", 0, cells, func(r, s, _ float64) [3]float64 { return ring(r, 0.5, s) }) + "*SHELL SECTION,ELSET=A,MATERIAL=M\n0.01\n",
+	} {
+		mesh += "*MATERIAL,NAME=M\n*ELASTIC\n4e6,0\n*DENSITY\n1\n*BOUNDARY\nA0,YSYMM\nA1,XSYMM\nA,3\n"
+		rest := frequencies(t, read(t, mesh+modesStep))
+		pressed := frequencies(t, read(t, mesh+"*STEP\n*STATIC\n*DLOAD\nA,"+label+",3.\n"+preloaded))
+		agree(t, label, pressed, []float64{2 * rest[0]}, 3e-3)
+	}
+}

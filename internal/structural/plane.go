@@ -78,8 +78,9 @@ func (e *Plane) Body(lumped bool) Body {
 	return body
 }
 
-// EdgePressure adds the nodal forces of a pressure on the side that starts at a corner, counted from 0.
-func (e *Plane) EdgePressure(f []float64, corner int, pressure float64) {
+// alongEdge visits the integration points of the side that starts at a corner,
+// counted from 0, with the displacement, its rate, and the side's tangent.
+func (e *Plane) alongEdge(corner int, visit func(weight float64, u, du field, tangent r3.Vec)) {
 	s := e.surface
 	corners := len(s.nodes)
 	if corners > 4 {
@@ -89,9 +90,25 @@ func (e *Plane) EdgePressure(f []float64, corner int, pressure float64) {
 	dr, ds := (to.r-from.r)/2, (to.s-from.s)/2
 	for _, g := range gauss3 {
 		p := s.locate(site{r: from.r + (1+g.r)*dr, s: from.s + (1+g.r)*ds})
-		inward := r3.Cross(s.middle.n, plus(r3.Scale(dr, p.a[0]), ds, p.a[1]))
+		u, du := make(field, e.k.Rows), make(field, e.k.Rows)
 		for a, v := range p.values {
-			make(field, len(f)).addTranslation(3*a, v.n).project(f, g.weight*pressure*e.sheet.Thickness, inward)
+			u.addTranslation(3*a, v.n)
+			du.addTranslation(3*a, dr*v.r+ds*v.s)
 		}
+		visit(g.weight*e.sheet.Thickness, u, du, plus(r3.Scale(dr, p.a[0]), ds, p.a[1]))
 	}
+}
+
+// EdgePressure adds the nodal forces of a pressure on the side that starts at a corner, counted from 0.
+func (e *Plane) EdgePressure(f []float64, corner int, pressure float64) {
+	e.alongEdge(corner, func(weight float64, u, _ field, tangent r3.Vec) {
+		u.project(f, weight*pressure, r3.Cross(e.surface.middle.n, tangent))
+	})
+}
+
+// EdgeStiffness adds the symmetric part of the stiffness that the pressure has by following its side.
+func (e *Plane) EdgeStiffness(k blas64.General, corner int, pressure float64) {
+	e.alongEdge(corner, func(weight float64, u, du field, _ r3.Vec) {
+		addBoth(k, weight*pressure/2, u, du.cross(e.surface.middle.n))
+	})
 }

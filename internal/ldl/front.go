@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 
-	sparseblas "github.com/james-bowman/sparse/blas"
-
 	"github.com/stodyn/stodyn/internal/dense/kernel"
 	"github.com/stodyn/stodyn/internal/parallel"
 )
@@ -16,7 +14,6 @@ type front struct {
 	threads int
 	node    *supernode
 	found   findings
-	fetched int // keeps the loads of fetch from being optimised away
 
 	rows, update view      // the pivot rows, and the rest
 	column       []int32   // by position: its column, if it is in the front
@@ -139,15 +136,10 @@ func (f *front) addMatrix() error {
 			f.columns[c], f.weight[c] = column{position, offset + c}, f.job.weight[position]
 		}
 	}
-	const fetchRows = 24
-	rows := s.original[node.first:node.end()]
 	for plane, sum := range f.job.matrix.parts {
 		for _, t := range sum {
 			m := t.Matrix.RawMatrix()
-			for k, row := range rows {
-				if k%fetchRows == 0 {
-					f.fetch(m, rows[k:min(k+fetchRows, len(rows))])
-				}
+			for k, row := range s.original[node.first:node.end()] {
 				from, to := m.Indptr[row], m.Indptr[row+1]
 				if err := f.addRow(f.rows.plane(plane)[k*stripWidth:], k, t.Scale, m.Ind[from:to], m.Data[from:to]); err != nil {
 					return err
@@ -156,18 +148,6 @@ func (f *front) addMatrix() error {
 		}
 	}
 	return nil
-}
-
-// fetch reads a word from each cache line of some rows. Nothing waits for these
-// loads, so their misses overlap, which those of addRow cannot.
-func (f *front) fetch(m *sparseblas.SparseMatrix, rows []int32) {
-	sum := 0
-	for _, row := range rows {
-		for e := m.Indptr[row]; e < m.Indptr[row+1]; e += 8 {
-			sum += m.Ind[e] + int(math.Float64bits(m.Data[e]))
-		}
-	}
-	f.fetched = sum
 }
 
 func (f *front) addRow(dst []float64, k int, scale float64, index []int, values []float64) error {

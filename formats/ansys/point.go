@@ -124,7 +124,7 @@ func (r *Results) Components() (map[string][]int, error) {
 				continue
 			}
 			name := strings.ToUpper(c.Text(2, nameEnd))
-			nodes := append(components[name], apdl.Members(c[nameEnd:], r.sortedNodes())...)
+			nodes := slices.Concat(components[name], apdl.Members(c[nameEnd:], r.sortedNodes()))
 			slices.Sort(nodes)
 			components[name] = slices.Compact(nodes)
 		}

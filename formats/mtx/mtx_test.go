@@ -51,7 +51,7 @@ func TestBadFiles(t *testing.T) {
 	for text, want := range map[string]string{
 		strings.TrimSuffix(market, "2 2 3\n"):                       "ends after 2 of 3",
 		market + "1 1 1\n":                                          "K:9: has more",
-		harwell[:strings.Index(harwell, " 1.00D")]:                  "ends after 0",
+		strings.Split(harwell, " 1.00D")[0]:                         "ends after 0",
 		banner + "coordinate real symmetric\n2 2 2\n1 2 1\n2 1 1\n": "lists both",
 		banner + "coordinate real general\n2 2 1\n0 1 1\n":          "K:3: entry (0, 1)",
 		banner + "coordinate real general\n9999999999 2 0\n":        "limits",

@@ -8,7 +8,7 @@ import (
 
 var (
 	parameterID    = regexp.MustCompile(`^[Pp] ?\d+$`)
-	parameterLabel = regexp.MustCompile(`^(P\d+) - (.+)$`)
+	parameterLabel = regexp.MustCompile(`^([Pp]\d+) - (.+)$`)
 )
 
 // designPoints arranges a Workbench design-point file, or returns nil for any
@@ -22,7 +22,7 @@ func designPoints(rows []row, separator rune) *grid {
 		case r.comment:
 			for _, cell := range r.cells {
 				if m := parameterLabel.FindStringSubmatch(cell); m != nil {
-					labels[m[1]] = m[2]
+					labels[strings.ToUpper(m[1])] = m[2]
 				}
 			}
 		case strings.EqualFold(r.cell(0), "Name") && parameterID.MatchString(r.cell(1)):
@@ -58,7 +58,7 @@ func (g *grid) parameter(id, label string) int {
 		c = newColumn(label)
 	}
 	c.Alias = id
-	j := slices.IndexFunc(g.columns, func(o Column) bool { return o.Alias == id && o.Name == c.Name && o.Unit == c.Unit })
+	j := slices.IndexFunc(g.columns, func(o Column) bool { return o.Alias == id && strings.EqualFold(o.Name, c.Name) && o.Unit == c.Unit })
 	if j < 0 {
 		j, g.columns = len(g.columns), append(g.columns, c)
 	}

@@ -62,7 +62,7 @@ func (p *parser) choose(how string, matches func(Node) bool) {
 	}
 }
 
-func isSelector(how string) bool { return len(how) == 1 && strings.Contains("SRAU", how) }
+func isSelector(how string) bool { return slices.Contains([]string{"S", "R", "A", "U"}, how) }
 
 func (p *parser) selectNodes(c command) {
 	how, what := cmp.Or(c.at(1), "S"), cmp.Or(c.at(2), "NODE")

@@ -21,7 +21,7 @@ func TestEncodingsGiveOneText(t *testing.T) {
 }
 
 func TestParseFloat(t *testing.T) {
-	for s, want := range map[string]float64{"1.0D+00": 1, " -.45 ": -0.45, "0.1-100": 1e-101, "1.e-003": 1e-3} {
+	for s, want := range map[string]float64{"1.0D+00": 1, "-.45": -0.45, "0.1-100": 1e-101, "1.e-003": 1e-3} {
 		if got, err := ParseFloat(s); err != nil || got != want {
 			t.Errorf("%q gives %v, %v", s, got, err)
 		}

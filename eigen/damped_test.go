@@ -118,3 +118,34 @@ func ExampleDamped() {
 	// 12.1 Hz, 1.8 % of critical
 	// 31.5 Hz, 1.8 % of critical
 }
+
+// A free ring has a rigid mode and pairs. Dampers in two sizes keep them pairs, and couple them.
+func TestDampedRingKeepsRepeatedModes(t *testing.T) {
+	for _, n := range []int{20, 120} {
+		ring := func(spring, damper, unit float64) *dynamics.System {
+			var l dynamics.Lumped
+			for i := range n {
+				nodes := [2]string{fmt.Sprint(i), fmt.Sprint((i + 1) % n)}
+				l.Masses = append(l.Masses, dynamics.Mass{Node: nodes[0], Value: unit})
+				l.Springs = append(l.Springs, dynamics.Link{Nodes: nodes, Value: spring * unit})
+				l.Dampers = append(l.Dampers, dynamics.Link{Nodes: nodes, Value: damper * unit * float64(1+i%2)})
+			}
+			sys, err := l.System()
+			if err != nil {
+				t.Fatal(err)
+			}
+			return sys
+		}
+		all, err := eigen.Damped(t.Context(), ring(1e4, 3, 1), eigen.Options{Count: n})
+		if err != nil {
+			t.Fatal(err)
+		}
+		if v := all.Eigenvalues; v[0] != 0 || cmplx.Abs(v[1]/v[2]-1)+cmplx.Abs(v[5]/v[6]-1) > 1e-9 {
+			t.Errorf("%d masses: %v", n, v[:7])
+		}
+		for count := 1; count <= 8; count++ {
+			unit := math.Pow(1e3, float64(count-5))
+			sameRoots(t, fmt.Sprintf("%d of %d, in units of %g", count, n, unit), ring(1e4, 3, unit), count, all.Eigenvalues[:count], 1e-8)
+		}
+	}
+}

@@ -160,7 +160,7 @@ func (g group) frozenRoots(want quota, omega float64) ([]Root, error) {
 // tidy removes a real or imaginary part that is round-off.
 func tidy(s complex128) complex128 {
 	switch size := cmat.Abs(s); {
-	case math.Abs(real(s)) < 1e-13*size:
+	case math.Abs(real(s)) < 1e-11*size:
 		return complex(0, imag(s))
 	case math.Abs(imag(s)) < 1e-13*size:
 		return complex(real(s), 0)

@@ -78,15 +78,15 @@ func Amplitude(hz, amplitudes []float64, like *Fit) *Fit {
 		start = &like.square
 	}
 	square := d.fit(start)
-	zeros, poles := sharp(square.squareZeros()), sharp(square.poles)
+	zeros, poles := stable(square.squareZeros()), stable(square.poles)
 	values := make([]complex128, len(hz))
-	for i, z := range d.s {
-		phase := 0.0
+	for i, f := range hz {
+		s, phase := complex(0, f/top), 0.0
 		for _, zero := range zeros {
-			phase += cmplx.Phase(zero - z)
+			phase += cmplx.Phase(s - zero)
 		}
 		for _, pole := range poles {
-			phase -= cmplx.Phase(pole - z)
+			phase -= cmplx.Phase(s - pole)
 		}
 		values[i] = cmplx.Rect(amplitudes[i], phase)
 	}
@@ -115,15 +115,17 @@ func (f function) squareZeros() []complex128 {
 	return zeros
 }
 
-// sharp returns the roots in ω² that lie near the samples, which are those that
-// turn the phase quickly. Errors may have split an undamped one into two real roots.
-func sharp(roots []complex128) (out []complex128) {
+// stable turns roots in ω² into the roots in s = iω that lie in the left half
+// plane. Errors may have split an undamped one into two on the real axis.
+func stable(roots []complex128) (out []complex128) {
 	var split []float64
 	for _, z := range roots {
-		switch {
-		case !(real(z) > 0 && real(z) < 3 && imag(z) < 0.7*real(z)):
-		case imag(z) > 0:
-			out = append(out, z)
+		switch s := -cmplx.Sqrt(-z); {
+		case cmplx.IsNaN(z) || cmplx.IsInf(z):
+		case imag(z) != 0:
+			out = append(out, s, cmplx.Conj(s))
+		case real(z) <= 0:
+			out = append(out, s)
 		default:
 			split = append(split, real(z))
 		}
@@ -131,7 +133,8 @@ func sharp(roots []complex128) (out []complex128) {
 	slices.Sort(split)
 	for i := 1; i < len(split); i++ {
 		if split[i] < 1.05*split[i-1] {
-			out = append(out, complex((split[i]+split[i-1])/2, 0))
+			s := complex(0, math.Sqrt((split[i]+split[i-1])/2))
+			out = append(out, s, -s)
 			i++
 		}
 	}

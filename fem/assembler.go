@@ -24,7 +24,8 @@ type Parameters struct {
 type Options struct {
 	// Typical is a sample in which all that will vary differs from the Model.
 	// Whatever only scales with it is then assembled once, and comes back as
-	// Fixed terms. It affects speed alone.
+	// Fixed terms. It affects speed alone, but that a material or spring can have
+	// damping in a sample only if it has some here or in the Model.
 	Typical Parameters
 	// Threads is how many goroutines may be used; 0 means one for each processor.
 	Threads int

@@ -1,7 +1,9 @@
 package fem
 
 import (
+	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/stodyn/stodyn/internal/solid"
 )
@@ -65,6 +67,17 @@ var otherNodeCounts = map[ElementType]int{
 	Plane3: 3, Plane4: 4, Plane4Incompatible: 4, Plane6: 6, Plane8: 8, PointMass: 1, Spring: 2, Dashpot: 2,
 }
 
+var typeNames = strings.Fields(`Tet4 Tet10 Wedge6 Wedge15 Hex8 Hex8Incompatible Hex8BBar Hex20 Hex20Reduced Hex20ReducedMass14
+	Truss2 Beam2 Beam3 Shell3 Shell4 Shell6 Shell8 Plane3 Plane4 Plane4Incompatible Plane6 Plane8 PointMass Spring Dashpot`)
+
+// String returns the name of the constant, such as "Tet10".
+func (t ElementType) String() string {
+	if t < 1 || int(t) > len(typeNames) {
+		return fmt.Sprintf("ElementType(%d)", int(t))
+	}
+	return typeNames[t-1]
+}
+
 // NodeCount returns the number of nodes of the type, or 0 if it is unknown.
 // A Spring or Dashpot to the ground has one fewer.
 func (t ElementType) NodeCount() int {
@@ -82,6 +95,17 @@ func (t ElementType) shell() bool    { return Shell3 <= t && t <= Shell8 }
 func (t ElementType) plane() bool    { return Plane3 <= t && t <= Plane8 }
 func (t ElementType) discrete() bool { return t >= PointMass }
 
+// kind returns the formulation of a solid that has all its nodes, and else nil.
+func (e *Element) kind() *solid.Kind {
+	switch n := e.Nodes; {
+	case !e.Type.Solid():
+		return nil
+	case len(n) == 20 && n[4] == n[5] && n[4] == n[6] && n[4] == n[7] && n[2] != n[3]:
+		return solid.Pyramid
+	}
+	return solidKinds[e.Type]
+}
+
 // Face is a side of an element, numbered from 1 as in Abaqus. For a plane
 // element that is an edge. Side 0 is the surface of a shell or plane element.
 type Face struct{ Element, Side int }
@@ -94,10 +118,10 @@ func (e *Element) FaceNodes(side int) []int {
 		return nil
 	case (e.Type.shell() || e.Type.plane()) && side == 0:
 		return e.Nodes
-	case !e.Type.Solid() || side < 1 || side > len(solidKinds[e.Type].Faces):
+	case !e.Type.Solid() || side < 1 || side > len(e.kind().Faces):
 		return nil
 	}
-	nodes := slices.Clone(solidKinds[e.Type].Faces[side-1])
+	nodes := slices.Clone(e.kind().Faces[side-1])
 	for i, local := range nodes {
 		nodes[i] = e.Nodes[local]
 	}

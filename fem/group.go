@@ -2,6 +2,7 @@ package fem
 
 import (
 	"context"
+	"fmt"
 	"reflect"
 	"slices"
 	"sync"
@@ -78,9 +79,9 @@ func (p *plan) formGroups(typical Parameters) (groups []*group) {
 		}
 		members[g] = append(members[g], it)
 	}
-	for i := 0; p.loads != nil && i < len(p.loads.contacts); i++ {
+	for _, it := range p.loads.items() {
 		g := find(groupKey{fresh, none, none})
-		g.needs.k, members[g] = true, append(members[g], &p.loads.contacts[i].item)
+		g.needs.k, members[g] = true, append(members[g], it)
 	}
 	for _, g := range groups {
 		g.layout = newLayout(n.reduction, members[g])
@@ -97,11 +98,7 @@ func classify(it *item, nominal, typical *sample, moving bool) groupKey {
 			key.variation = v
 		}
 	}
-	apart := key.variation == scaled || key.variation == lame
-	for _, s := range []*sample{nominal, typical} {
-		m := s.materialOf(it.section)
-		apart = apart || s.sections[it.section].Loss != 0 || m.Damping != dynamics.Damping{} || len(m.Prony) > 0
-	}
+	apart := key.variation == scaled || key.variation == lame || nominal.damped(it.section) || typical.damped(it.section)
 	switch {
 	case apart && it.Type.discrete():
 		key.section = it.section
@@ -138,6 +135,22 @@ func (g *group) unchanged(nominal, s *sample) bool {
 	return g.variation != fresh && !slices.ContainsFunc(g.sections, func(i int) bool { return !g.variation.covers(i, nominal, s) })
 }
 
+// checkDamping refuses damping of elements whose matrices are merged with others.
+func (g *group) checkDamping(s *sample) error {
+	for _, i := range g.sections {
+		if g.material == none && g.section == none && s.damped(i) {
+			return fmt.Errorf("fem: section %d has damping in this sample, but neither in the model nor in Options.Typical", i+1)
+		}
+	}
+	return nil
+}
+
+// damped reports whether a section or its material has damping of its own.
+func (s *sample) damped(section int) bool {
+	m := s.materialOf(section)
+	return s.sections[section].Loss != 0 || m.Damping != dynamics.Damping{} || len(m.Prony) > 0
+}
+
 // scales returns what the fixed stiffness, its second part, and the mass are multiplied by.
 func (g *group) scales(s *sample) (k, k2, m float64) {
 	section, material := &s.sections[g.sections[0]], s.materialOf(g.sections[0])
@@ -169,7 +182,7 @@ func (a *Assembler) assembleFixed(ctx context.Context, g *group) (parts [2]*matr
 	for part := 0; err == nil && (part == 0 || part == 1 && g.variation == lame); part++ {
 		if parts[part] = g.allocate(s); g.variation == lame {
 			for _, i := range g.sections {
-				s.laws[i].elastic[0] = solid.Isotropic(float64(1-part), float64(part))
+				s.laws[i].elastic = solid.Isotropic(float64(1-part), float64(part))
 			}
 		}
 		if part == 1 {
@@ -183,6 +196,9 @@ func (a *Assembler) assembleFixed(ctx context.Context, g *group) (parts [2]*matr
 // addGroup adds the terms of group i, and the damping of its own, to sys.
 func (a *Assembler) addGroup(ctx context.Context, sys *dynamics.System, i int, s *sample, fixed bool) (err error) {
 	g := a.groups[i]
+	if err := g.checkDamping(s); err != nil {
+		return err
+	}
 	parts, kScale, k2Scale, mScale := [2]*matrices{}, 1.0, 0.0, 1.0
 	if fixed {
 		parts, err = g.fixed.get(func() ([2]*matrices, error) { return a.assembleFixed(ctx, g) })

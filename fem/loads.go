@@ -15,7 +15,22 @@ type loadPlan struct {
 	falling, spinning [][]bool // by element, for each gravity and spin; nil for all elements
 	contacts          []contactNode
 	pressed           map[int][]pressedSide
+	masters           []item // the master of each rigid link
 	finite            bool
+}
+
+// items returns those that have stiffness under a preload but are no elements. l may be nil.
+func (l *loadPlan) items() (items []*item) {
+	if l == nil {
+		return nil
+	}
+	for i := range l.contacts {
+		items = append(items, &l.contacts[i].item)
+	}
+	for i := range l.masters {
+		items = append(items, &l.masters[i])
+	}
+	return items
 }
 
 type contactNode struct {
@@ -41,6 +56,9 @@ func newLoadPlan(m *mesh) (*loadPlan, error) {
 		}
 	}
 	l.pressed = pressedSides(m.Preload)
+	for i, r := range m.Rigids {
+		l.masters = append(l.masters, item{index: i, nodes: []int32{m.nodeAt[r.Master]}, per: 6})
+	}
 	at := map[int32]int{}
 	for _, c := range m.Preload.Contacts {
 		for _, f := range c.Faces {
@@ -125,7 +143,7 @@ func (s *sample) contactSprings(nodes []contactNode) []contactSpring {
 		for _, face := range c.faces {
 			normal = r3.Add(normal, faceAt(s.positions, face).AtNode(slices.Index(face, c.nodes[0])).Area)
 		}
-		modulus := s.laws[c.section].elastic[1][0][0]
+		modulus := s.laws[c.section].instantaneous[0][0]
 		if rubber := s.laws[c.section].rubber; len(rubber) > 0 {
 			modulus = 2 / rubber[0].D
 		}
@@ -134,9 +152,9 @@ func (s *sample) contactSprings(nodes []contactNode) []contactSpring {
 	return springs
 }
 
-// surfaceLoads returns the forces, pressures and line loads on each row.
+// surfaceLoads returns the forces, pressures and line loads on each column.
 func (s *sample) surfaceLoads() ([]float64, error) {
-	f := make([]float64, s.size)
+	f := make([]float64, s.firstArm()+len(s.arms))
 	for _, step := range []func([]float64) error{s.addNodalForces, s.addPressures, s.addLineLoads} {
 		if err := step(f); err != nil {
 			return nil, err
@@ -156,12 +174,8 @@ func (s *sample) addNodalForces(dst []float64) error {
 				return s.errorf(f.Source, "node %d cannot take this load: no element gives it that direction", s.Nodes[node].ID)
 			}
 			var force [6]float64
-			force[f.DOF] = f.Value
-			if frame, turned := s.frame[node]; turned {
-				axes, _ := s.Frames[frame].axes(s.positions[node])
-				*(*[3]float64)(force[f.DOF/3*3:]) = array(r3.Scale(f.Value, axes[f.DOF%3]))
-			}
-			s.addForce(dst, node, force[:], 0, int32(s.size))
+			*(*[3]float64)(force[f.DOF/3*3:]) = array(r3.Scale(f.Value, s.axesAt(s.positions, node)[f.DOF%3]))
+			s.addForce(dst, node, force[:], 0, int32(len(dst)))
 		}
 	}
 	return nil
@@ -170,7 +184,7 @@ func (s *sample) addNodalForces(dst []float64) error {
 func (s *sample) addElementForce(dst []float64, nodes []int32, force []float64) {
 	per := len(force) / len(nodes)
 	for a, node := range nodes {
-		s.addForce(dst, node, force[a*per:][:per], 0, int32(s.size))
+		s.addForce(dst, node, force[a*per:][:per], 0, int32(len(dst)))
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/spatial/r3"
 
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/solid"
 )
 
 // mesh is a checked Model, with positions in its slices in place of numbers.
@@ -33,11 +34,12 @@ const (
 
 func (s dofSet) has(d DOF) bool { return s>>d&1 != 0 }
 
-// item is an element in use, or the contact spring of one node.
+// item is an element in use, the contact spring of one node, or the master of a rigid link.
 type item struct {
-	*Element     // nil for a contact
-	index    int // in Model.Elements, or among the contacts
+	*Element     // nil for the last two
+	index    int // in Model.Elements, or among the contacts or rigid links
 	nodes    []int32
+	kind     *solid.Kind // nil unless it is a solid
 	section  int
 	per      int // unknowns at each node in its matrices: 3 or 6
 }
@@ -160,7 +162,7 @@ func (m *mesh) addItem(index, section int) error {
 	if err != nil {
 		return err
 	}
-	it := item{Element: e, index: index, nodes: nodes, section: section, per: 3}
+	it := item{Element: e, index: index, nodes: nodes, kind: e.kind(), section: section, per: 3}
 	if err := m.checkItem(&it); err != nil {
 		return err
 	}
@@ -201,7 +203,7 @@ func (m *mesh) checkItem(it *item) error {
 	at := func(a int) r3.Vec { return vec(m.nominal[it.nodes[a]]) }
 	rubber := !it.Type.discrete() && len(m.Materials[m.material[it.section]].Ogden) > 0
 	switch {
-	case rubber && (!it.Type.Solid() || solidKinds[it.Type].Locks()):
+	case rubber && (!it.Type.Solid() || it.kind.Locks()):
 		return m.errorf(it.Source, "element %d cannot model rubber; use hexahedra, wedges or 10-node tetrahedra", it.ID)
 	case it.Type == Tet10:
 		offCentre := func(node, a int) float64 { return r3.Norm(r3.Sub(r3.Scale(2, at(node)), r3.Add(at(a), at(3)))) }

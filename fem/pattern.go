@@ -1,7 +1,6 @@
 package fem
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/james-bowman/sparse"
@@ -24,6 +23,9 @@ type placed struct {
 	// offsets[a·nodes+b] is where node b's columns start within node a's rows
 	// of the full pattern. It is nil if one of the nodes is linked.
 	offsets []int32
+	// plain says that each node has just its three translations as rows, or
+	// has no rows and the offset none.
+	plain bool
 }
 
 // layout holds the patterns of a set of items. In the full one, neighbouring
@@ -56,28 +58,49 @@ func newLayout(r *reduction, items []*item) *layout {
 		}
 		total += len(it.nodes) * len(it.nodes)
 	}
-	slices.SortStableFunc(l.items, func(a, b placed) int { return cmp.Compare(a.low, b.low) })
+	sortByRow(l.items)
 	offsets := make([]int32, total)
 	for i := range l.items {
 		if p := &l.items[i]; !r.linked(p.item) {
 			p.offsets, offsets = offsets[:len(p.nodes)*len(p.nodes)], offsets[len(p.nodes)*len(p.nodes):]
+			p.plain = p.per == 3 && !slices.ContainsFunc(p.nodes, func(node int32) bool { return r.count[node] > 0 && !r.triple(node) })
 		}
 	}
 	in := l.incidence(r)
 	neighbours := l.neighbours(r, in)
-	l.full = r.pattern(neighbours, func(int32, int32) bool { return true })
+	l.full = r.pattern(neighbours, nil)
 	l.mass = l.full
 	if slices.ContainsFunc(l.items, func(p placed) bool { return p.thin() }) {
-		l.mass = r.pattern(neighbours, func(a, b int32) bool { return in.fat[a] && in.fat[b] })
+		l.mass = r.pattern(neighbours, in.fat)
 	}
 	return l
 }
 
+// sortByRow orders items by their first row, so that neighbours are assembled together.
+func sortByRow(items []placed) {
+	keys := make([]uint64, len(items))
+	for i := range items {
+		keys[i] = uint64(items[i].low)<<32 | uint64(i)
+	}
+	slices.Sort(keys)
+	unsorted := slices.Clone(items)
+	for i, key := range keys {
+		items[i] = unsorted[uint32(key)]
+	}
+}
+
+// activeNodes yields the nodes that have rows, in the order of those.
+func (n *numbering) activeNodes(yield func(int32) bool) {
+	for row := 0; row < n.size && yield(n.rows[row].node()); {
+		row += int(n.count[n.rows[row].node()])
+	}
+}
+
 // thin reports whether the item's mass goes straight into the thin pattern.
-func (p *placed) thin() bool { return p.offsets != nil && p.Element != nil && p.Type.Solid() }
+func (p *placed) thin() bool { return p.offsets != nil && p.kind != nil }
 
 func (r *reduction) linked(it *item) bool {
-	return len(r.links) > 0 && slices.ContainsFunc(it.nodes, func(node int32) bool { return r.links[node] != nil })
+	return slices.ContainsFunc(it.nodes, func(node int32) bool { return r.links[node] != nil })
 }
 
 // owners returns the nodes in whose rows an item's matrices land.
@@ -136,11 +159,11 @@ func (l *layout) neighbours(r *reduction, in *incidence) [][]int32 {
 	out := make([][]int32, len(r.Nodes))
 	seen, offset := make([]int32, len(r.Nodes)), make([]int32, len(r.Nodes))
 	var list []int32
-	for a := range int32(len(r.Nodes)) {
+	for i := range offset {
+		offset[i] = none
+	}
+	for a := range r.activeNodes {
 		items := in.items[in.starts[a]:in.starts[a+1]]
-		if r.count[a] == 0 || len(items) == 0 {
-			continue
-		}
 		list = list[:0]
 		for _, i := range items {
 			for _, b := range in.owners[i] {
@@ -155,7 +178,7 @@ func (l *layout) neighbours(r *reduction, in *incidence) [][]int32 {
 		for _, first := range list {
 			b := r.rows[first].node()
 			offset[b], at = at, at+int32(r.count[b])
-			l.regular[a] = l.regular[a] && r.count[b] == 3 && r.translates(b)
+			l.regular[a] = l.regular[a] && r.triple(b)
 		}
 		for _, i := range items {
 			l.items[i].place(a, offset)
@@ -165,43 +188,57 @@ func (l *layout) neighbours(r *reduction, in *incidence) [][]int32 {
 }
 
 func (p *placed) place(node int32, offset []int32) {
-	for a := 0; a < len(p.nodes) && p.offsets != nil; a++ {
-		if p.nodes[a] == node {
-			for b, other := range p.nodes {
-				p.offsets[a*len(p.nodes)+b] = offset[other]
+	if p.offsets == nil {
+		return
+	}
+	nodes := p.nodes
+	for a, own := range nodes {
+		if own == node {
+			row := p.offsets[a*len(nodes):][:len(nodes)]
+			for b, other := range nodes {
+				row[b] = offset[other]
 			}
 		}
 	}
 }
 
-// translates reports whether a node's first three rows are its three translations.
-func (n *numbering) translates(node int32) bool {
-	return n.count[node] >= 3 && n.column[dofOf(node, UZ)] == n.first[node]+2
+// triple reports whether a node's rows are its three translations and no more.
+func (n *numbering) triple(node int32) bool {
+	return n.count[node] == 3 && n.rows[n.first[node]+2].direction() == UZ
 }
 
-// pattern couples neighbours in all directions where couples says so, and else in like ones.
-func (r *reduction) pattern(neighbours [][]int32, couples func(a, b int32) bool) *pattern {
-	p := &pattern{starts: make([]int, r.size+1)}
-	var row []int
-	for pass := range 2 { // count, then fill
-		for i, id := range r.rows {
-			row = row[:0]
-			for _, first := range neighbours[id.node()] {
-				if b := r.rows[first].node(); couples(id.node(), b) {
-					for k := range int(r.count[b]) {
-						row = append(row, int(first)+k)
-					}
-				} else if c := int(r.column[dofOf(b, id.direction())]); c != none && c < r.size {
-					row = append(row, c)
-				}
-			}
-			if p.starts[i+1] = p.starts[i] + len(row); pass == 1 {
-				copy(p.columns[p.starts[i]:], row)
-			}
+// pattern couples neighbours in all directions if both are fat, or fat is nil, and else in like ones.
+func (r *reduction) pattern(neighbours [][]int32, fat []bool) *pattern {
+	p, bound := &pattern{starts: make([]int, 1, r.size+1)}, 0
+	for a := range r.activeNodes {
+		width := len(neighbours[a])
+		for i := 0; i < len(neighbours[a]) && (fat == nil || fat[a]); i++ {
+			width += int(r.count[r.rows[neighbours[a][i]].node()]) - 1
 		}
-		if pass == 0 {
-			p.columns = make([]int, p.starts[r.size])
+		bound += width * int(r.count[a])
+	}
+	p.columns = dense.Ints(bound)[:0]
+	for row, id := range r.rows {
+		if a := id.node(); fat == nil && int(r.first[a]) < row {
+			p.columns = append(p.columns, p.columns[p.starts[row-1]:]...)
+		} else {
+			p.columns = r.appendColumns(p.columns, id, neighbours[a], fat)
 		}
+		p.starts = append(p.starts, len(p.columns))
 	}
 	return p
+}
+
+func (r *reduction) appendColumns(columns []int, row dof, neighbours []int32, fat []bool) []int {
+	direction, wide := row.direction(), fat == nil || fat[row.node()]
+	for _, first := range neighbours {
+		if b := r.rows[first].node(); wide && (fat == nil || fat[b]) {
+			for k := range int(r.count[b]) {
+				columns = append(columns, int(first)+k)
+			}
+		} else if c := int(r.column[dofOf(b, direction)]); c != none && c < r.size {
+			columns = append(columns, c)
+		}
+	}
+	return columns
 }

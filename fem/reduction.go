@@ -65,6 +65,9 @@ func (n *numbering) choosePivots() error {
 			if t.dof.node() == r.terms[0].dof.node() && merit > 1e-4*scale {
 				merit *= 1e4 // prefer the dependent node, whatever the units of its levers
 			}
+			if t.dof != r.terms[0].dof && math.Abs(t.factor) < r.slack {
+				merit = 0
+			}
 			if s, held := n.support[t.dof]; held {
 				imposed, size = imposed+t.factor*n.Supports[s].Value, size+scale*math.Abs(n.Supports[s].Value)
 			} else if merit > best {
@@ -73,7 +76,7 @@ func (n *numbering) choosePivots() error {
 		}
 		if n.pivots = append(n.pivots, pivot); pivot != none {
 			e.solve(terms, pivot)
-		} else if n.Preload != nil && math.Abs(imposed) > 1e-9*size {
+		} else if n.Preload != nil && math.Abs(imposed) > max(1e-9, r.slack)*size {
 			return n.errorf(r.source, "conflicting constraints: this one cannot hold at %s with the displacements that the supports impose", n.name(r.terms[0].dof))
 		}
 	}
@@ -102,14 +105,23 @@ type reduction struct {
 	*numbering
 	positions [][3]float64
 	// links holds the nodes whose directions are not simply columns.
-	links map[int32]*[6][]weight
+	links []*[6][]weight
+	// Under a preload each arm has a column, after the supports', that lengthens
+	// it. The unbalanced force on that column is the arm's pull.
+	arms []arm
 }
 
+func (n *numbering) firstArm() int { return n.size + len(n.Supports) }
+
 func (n *numbering) reduce(positions [][3]float64) *reduction {
-	r, e := &reduction{n, positions, map[int32]*[6][]weight{}}, eliminator{}
+	r, e := &reduction{numbering: n, positions: positions, links: make([]*[6][]weight, len(positions))}, eliminator{}
+	beyond := dof(len(n.column))
 	var linked []int32
 	for i, relation := range n.relations(positions) {
 		if pivot := n.pivots[i]; pivot != none {
+			if relation.arm != nil && n.Preload != nil {
+				relation.terms, r.arms = append(relation.terms, term{beyond + dof(len(r.arms)), -1}), append(r.arms, *relation.arm)
+			}
 			e.solve(e.expand(relation.terms), pivot)
 			linked = append(linked, pivot.node())
 		}
@@ -122,7 +134,11 @@ func (n *numbering) reduce(positions [][3]float64) *reduction {
 		var link [6][]weight
 		for d := range link {
 			for _, t := range e.expand(n.along(nil, positions, node, DOF(d), 1)) {
-				link[d] = append(link[d], weight{n.column[t.dof], t.factor})
+				column := int32(n.firstArm()) + int32(t.dof-beyond)
+				if t.dof < beyond {
+					column = n.column[t.dof]
+				}
+				link[d] = append(link[d], weight{column, t.factor})
 			}
 		}
 		r.links[node] = &link

@@ -19,6 +19,17 @@ type term struct {
 type relation struct {
 	terms  []term
 	source Source
+	// slack is the size of what may be left of an inexact constraint that supports
+	// and earlier constraints already enforce. To impose that too would stiffen the structure.
+	slack float64
+	arm   *arm // of a rigid link's translation
+}
+
+// arm is one global direction in which a rigid link can pull on one of its nodes.
+type arm struct {
+	rigid     int
+	node      int32
+	direction DOF
 }
 
 // along appends factor times a node's motion in a global direction.
@@ -48,9 +59,9 @@ func (n *numbering) relations(positions [][3]float64) (out []relation) {
 		}
 		out = append(out, r)
 	}
-	for _, r := range n.Rigids {
+	for i, r := range n.Rigids {
 		for _, id := range r.Nodes {
-			out = n.appendRigid(out, positions, &r, n.nodeAt[id])
+			out = n.appendRigid(out, positions, i, n.nodeAt[id])
 		}
 	}
 	for i := range n.ties {
@@ -59,7 +70,8 @@ func (n *numbering) relations(positions [][3]float64) (out []relation) {
 	return out
 }
 
-func (n *numbering) appendRigid(out []relation, positions [][3]float64, r *Rigid, node int32) []relation {
+func (n *numbering) appendRigid(out []relation, positions [][3]float64, rigid int, node int32) []relation {
+	r := &n.Rigids[rigid]
 	master := n.nodeAt[r.Master]
 	lever := array(r3.Sub(vec(positions[node]), vec(positions[master])))
 	for d := UX; d <= RZ; d++ {
@@ -67,11 +79,13 @@ func (n *numbering) appendRigid(out []relation, positions [][3]float64, r *Rigid
 			continue
 		}
 		terms := n.along(n.along(nil, positions, node, d, 1), positions, master, d, -1)
+		var pull *arm
 		if next, last := (d+1)%3, (d+2)%3; d <= UZ { // θ × lever
 			terms = n.along(terms, positions, master, RX+next, -lever[last])
 			terms = n.along(terms, positions, master, RX+last, lever[next])
+			pull = &arm{rigid, node, d}
 		}
-		out = append(out, relation{terms, r.Source})
+		out = append(out, relation{terms: terms, source: r.Source, arm: pull})
 	}
 	return out
 }
@@ -84,24 +98,42 @@ func faceAt(positions [][3]float64, nodes []int32) solid.Face {
 	return f
 }
 
-// appendTie makes a node follow a point of a face. Across a gap it turns with
-// the face's normal, so that a rigid rotation strains nothing.
+// tieSlack is below the largest shape function at any point of a face.
+const tieSlack = 0.2
+
+// appendTie makes a node follow a point of a face. What lies between the two
+// stretches and turns with the face, so that a rigid rotation strains nothing.
+// The constraints act along the node's own frame, where its supports do.
 func (n *numbering) appendTie(out []relation, positions [][3]float64, t *tiePoint) []relation {
 	p := faceAt(positions, t.face).At(t.at)
-	normal := r3.Unit(p.Area)
-	gap := r3.Dot(normal, r3.Sub(vec(positions[t.node]), p.Position))
+	normal, offset := r3.Unit(p.Area), r3.Sub(vec(positions[t.node]), p.Position)
+	gap := r3.Dot(normal, offset)
+	axes := n.axesAt(positions, t.node)
 	for d := UX; d <= RZ; d++ {
 		if !n.present[t.node].has(d) || slices.ContainsFunc(t.face, func(m int32) bool { return !n.present[m].has(d) }) {
 			continue
 		}
-		terms := n.along(nil, positions, t.node, d, 1)
+		terms := append(make([]term, 0, 1+3*len(t.face)), term{dofOf(t.node, d), 1})
 		for a, master := range t.face {
-			terms = n.along(terms, positions, master, d, -p.Shape[a])
-			for j := UX; j <= UZ && d <= UZ && t.gapped; j++ {
-				terms = n.along(terms, positions, master, j, gap*array(p.Gradients[a])[d]*array(normal)[j])
+			weights := r3.Scale(-p.Shape[a], axes[d%3])
+			if d <= UZ {
+				weights = r3.Sub(weights, r3.Scale(r3.Dot(p.Gradients[a], offset), axes[d%3]))
+				weights = r3.Add(weights, r3.Scale(gap*r3.Dot(p.Gradients[a], axes[d]), normal))
+			}
+			for j, w := range array(weights) {
+				terms = n.along(terms, positions, master, d/3*3+DOF(j), w)
 			}
 		}
-		out = append(out, relation{terms, t.source})
+		out = append(out, relation{terms: terms, source: t.source, slack: tieSlack})
 	}
 	return out
+}
+
+// axesAt returns the directions of a node's DOFs.
+func (n *numbering) axesAt(positions [][3]float64, node int32) [3]r3.Vec {
+	if f, turned := n.frame[node]; turned {
+		axes, _ := n.Frames[f].axes(positions[node])
+		return axes
+	}
+	return [3]r3.Vec{{X: 1}, {Y: 1}, {Z: 1}}
 }

@@ -22,12 +22,13 @@ type sample struct {
 
 // law is what the elements of one section need from it and its material.
 type law struct {
-	elastic [2]solid.Elasticity // long-term and instantaneous
-	rubber  solid.Ogden
-	lasting float64
-	density float64
-	beam    structural.BeamSection
-	sheet   structural.Sheet
+	elastic       solid.Elasticity // in the long term
+	instantaneous solid.Elasticity
+	rubber        solid.Ogden
+	lasting       float64
+	density       float64
+	beam          structural.BeamSection
+	sheet         structural.Sheet
 }
 
 func orNominal[T any](given, nominal []T) []T {
@@ -127,10 +128,10 @@ func (l *law) deriveSolid(section *Section, m *Material) (err error) {
 		}
 		axes = &[3][3]float64{array(a[0]), array(a[1]), array(a[2])}
 	}
-	l.elastic[1], err = m.elasticity(axes)
-	if l.elastic[0] = l.elastic[1].Scaled(l.lasting); m.isotropic() {
+	l.instantaneous, err = m.elasticity(axes)
+	if l.elastic = l.instantaneous.Scaled(l.lasting); m.isotropic() {
 		lambda, mu := m.lame()
-		l.elastic[0] = solid.Isotropic(lambda+(1-l.lasting)*2*mu/3, l.lasting*mu) // the bulk modulus does not relax
+		l.elastic = solid.Isotropic(lambda+(1-l.lasting)*2*mu/3, l.lasting*mu) // the bulk modulus does not relax
 	}
 	return err
 }

@@ -32,6 +32,12 @@ func (s *scatterer) add(dst *sparse.CSR, p *placed, k blas64.General) {
 	raw, n := dst.RawMatrix(), len(p.nodes)
 	for a, node := range p.nodes {
 		offsets := p.offsets[a*n : a*n+n]
+		if row := s.first[node]; p.plain {
+			if s.count[node] > 0 && s.owns(row) {
+				addBlocks(raw.Data[raw.Indptr[row]:raw.Indptr[row+3]], offsets, k.Data[3*a*k.Stride:], k.Stride)
+			}
+			continue
+		}
 		for i := range p.per {
 			row := s.column[dofOf(node, DOF(i))]
 			if !s.owns(row) {
@@ -39,11 +45,6 @@ func (s *scatterer) add(dst *sparse.CSR, p *placed, k blas64.General) {
 			}
 			out, values := raw.Data[raw.Indptr[row]:], dense.Row(k, p.per*a+i)
 			for b, other := range p.nodes {
-				if p.per == 3 && s.translates(other) {
-					to, from := (*[3]float64)(out[offsets[b]:]), (*[3]float64)(values[3*b:])
-					to[0], to[1], to[2] = to[0]+from[0], to[1]+from[1], to[2]+from[2]
-					continue
-				}
 				for j, c := range s.column[dofOf(other, UX):][:p.per] {
 					if c != none && int(c) < s.size {
 						out[offsets[b]+c-s.first[other]] += values[p.per*b+j]
@@ -54,10 +55,48 @@ func (s *scatterer) add(dst *sparse.CSR, p *placed, k blas64.General) {
 	}
 }
 
+// addBlocks adds three rows of k, a 3×3 block at each offset, to the three rows that make up out.
+func addBlocks(out []float64, offsets []int32, k []float64, stride int) {
+	width := len(out) / 3
+	for b, offset := range offsets {
+		if offset == none {
+			continue
+		}
+		at := int(offset)
+		add3(out[at:at+3], k[3*b:3*b+3])
+		add3(out[at+width:at+width+3], k[3*b+stride:3*b+stride+3])
+		add3(out[at+2*width:at+2*width+3], k[3*b+2*stride:3*b+2*stride+3])
+	}
+}
+
+func add3(to, from []float64) {
+	to[0] += from[0]
+	to[1] += from[1]
+	to[2] += from[2]
+}
+
+// addDiagonals is addBlocks for the thin pattern, and blocks that are m[b] times the identity.
+func addDiagonals(out []float64, offsets []int32, m []float64) {
+	width := len(out) / 3
+	for b, offset := range offsets {
+		if offset != none {
+			at := int(uint32(offset) / 3)
+			sum := out[at] + m[b]
+			out[at], out[at+width], out[at+2*width] = sum, sum, sum
+		}
+	}
+}
+
 // addThin adds a solid's mass, which has a row per node, to each direction of dst.
 func (s *scatterer) addThin(dst *sparse.CSR, l *layout, p *placed, m []float64) {
 	raw, n := dst.RawMatrix(), len(p.nodes)
 	for a, node := range p.nodes {
+		if row := s.first[node]; l.regular[node] {
+			if s.owns(row) {
+				addDiagonals(raw.Data[raw.Indptr[row]:raw.Indptr[row+3]], p.offsets[a*n:a*n+n], m[a*n:a*n+n])
+			}
+			continue
+		}
 		for d := UX; d <= UZ; d++ {
 			row := s.column[dofOf(node, d)]
 			if !s.owns(row) {
@@ -65,11 +104,7 @@ func (s *scatterer) addThin(dst *sparse.CSR, l *layout, p *placed, m []float64) 
 			}
 			out, columns := raw.Data[raw.Indptr[row]:], raw.Ind[raw.Indptr[row]:raw.Indptr[row+1]]
 			for b, other := range p.nodes {
-				if l.regular[node] {
-					if s.count[other] > 0 {
-						out[p.offsets[a*n+b]/3] += m[a*n+b]
-					}
-				} else if at, ok := slices.BinarySearch(columns, int(s.column[dofOf(other, d)])); ok {
+				if at, ok := slices.BinarySearch(columns, int(s.column[dofOf(other, d)])); ok {
 					out[at] += m[a*n+b]
 				}
 			}

@@ -14,7 +14,7 @@ func (w *worker) solidElement(p *placed) error {
 	for a, node := range p.nodes {
 		*(*[3]float64)(x.Data[3*a:]) = w.positions[node]
 	}
-	if err := w.solid.Place(solidKinds[p.Type], x.Data, len(l.rubber) > 0); err != nil {
+	if err := w.solid.Place(p.kind, x.Data, len(l.rubber) > 0); err != nil {
 		return err
 	}
 	k, force, err := w.solidStiffness(p, l)
@@ -70,30 +70,36 @@ func (w *worker) solidStiffness(p *placed, l *law) (k blas64.General, force []fl
 		u = w.gather(p, nil)
 	}
 	force = w.force.Zeros(1, size).Data
-	tangent := func(k blas64.General, instantaneous int) error {
-		switch {
-		case len(l.rubber) > 0:
-			return w.solid.Rubber(k, force, l.rubber, [2]float64{l.lasting, 1}[instantaneous], u)
-		case st != nil && st.finite:
-			return w.solid.Finite(k, force, &l.elastic[instantaneous], u)
-		}
-		w.solid.Stiffness(k, &l.elastic[instantaneous])
-		return nil
-	}
 	k = w.k.Matrix(size, size)
-	if tangent(k, 0) != nil {
+	finite := st != nil && st.finite
+	switch {
+	case len(l.rubber) > 0:
+		err = w.solid.Rubber(k, force, l.rubber, l.lasting, u)
+	case finite:
+		err = w.solid.Finite(k, force, &l.elastic, u)
+	default:
+		w.solid.Stiffness(k, &l.elastic)
+	}
+	if err != nil {
 		return k, nil, errDeformed
 	}
 	if w.residual == nil && w.out.relaxing != nil {
 		relaxing := w.other.Matrix(size, size)
-		err = tangent(relaxing, 1)
-		dense.Axpy(-1, k.Data, relaxing.Data)
+		switch {
+		case len(l.rubber) > 0:
+			w.solid.RelaxingRubber(relaxing, l.rubber, 1-l.lasting)
+		case finite:
+			w.solid.Relaxing(relaxing, &l.instantaneous, &l.elastic)
+		default:
+			w.solid.Stiffness(relaxing, &l.instantaneous)
+			dense.Axpy(-1, k.Data, relaxing.Data)
+		}
 		w.add(w.out.relaxing, p, relaxing)
 	}
 	if w.residual == nil && st != nil && !st.finite {
-		w.solid.Stiffen(k, &l.elastic[0], u)
+		w.solid.Stiffen(k, &l.elastic, u)
 	}
-	return k, force, err
+	return k, force, nil
 }
 
 // solidBodyForce takes the body force from force. The acceleration is linear in

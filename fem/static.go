@@ -24,6 +24,7 @@ type state struct {
 	pending  [][6]float64 // the supports' motion that u does not hold yet
 	total    [][6]float64 // their sum
 	contacts []contactSpring
+	turning  [][3][3]float64 // the stress stiffness of each rigid link
 }
 
 // linearised returns the motion whose force a stiffness matrix has to supply:
@@ -65,7 +66,7 @@ func (a *Assembler) preload(ctx context.Context, s *sample) error {
 			st.contacts, step = contacts, (st.load-reached)/4
 		}
 	}
-	return nil
+	return a.stressRigidLinks(s, loads)
 }
 
 // equilibrate runs Newton's method from columns, the unknowns and the supports'
@@ -85,7 +86,7 @@ func (a *Assembler) equilibrate(ctx context.Context, s *sample, columns, loads [
 	floats.Add(columns, pending)
 	st.pending, st.total = s.motion(pending), s.motion(columns)
 	for iteration := range iterations {
-		step := floats.ScaleTo(make([]float64, s.size), st.load, loads)
+		step := floats.ScaleTo(make([]float64, s.size), st.load, loads[:s.size])
 		var singular *ldl.SingularError
 		switch err := a.correct(ctx, s, step); {
 		case errors.As(err, &singular) && (!st.finite || iteration == 0):

@@ -52,7 +52,7 @@ type worker struct {
 	s        *sample
 	layout   *layout
 	out      *matrices
-	residual []float64 // if not nil, this is a step of the static solution: only k is wanted with it
+	residual []float64 // if not nil, this is a step of the static solution: at most k is wanted with it
 
 	solid                          solid.Element
 	x, u, force, k, other, scalars dense.Buffer
@@ -97,6 +97,8 @@ var errDeformed = errors.New("is turned inside out by the load")
 func (w *worker) element(p *placed) error {
 	var err error
 	switch {
+	case p.Element == nil && p.per == 6:
+		w.rigidLink(p)
 	case p.Element == nil:
 		w.contact(p)
 	case p.Type.Solid():
@@ -133,7 +135,9 @@ func (w *worker) gather(p *placed, u [][6]float64) []float64 {
 // addStiffness adds k. In a static step it also takes k·motion from the
 // residual, along with force, which may be nil.
 func (w *worker) addStiffness(p *placed, k blas64.General, force []float64, motion [][6]float64) {
-	w.add(w.out.k, p, k)
+	if w.out.k != nil {
+		w.add(w.out.k, p, k)
+	}
 	if w.residual == nil {
 		return
 	}

@@ -14,7 +14,6 @@ type tiePoint struct {
 	node   int32
 	face   []int32
 	at     [2]float64 // reference coordinates on the face
-	gapped bool
 	source Source
 }
 
@@ -88,7 +87,7 @@ func (n *numbering) nearestTarget(node int32, targets []target) (best tiePoint, 
 		}
 		at := t.shape.Nearest(x)
 		if distance := r3.Norm(r3.Sub(x, t.shape.At(at).Position)); distance <= t.tolerance && distance < least {
-			best, found, least = tiePoint{node: node, face: t.nodes, at: at, gapped: distance > 1e-9*t.radius}, true, distance
+			best, found, least = tiePoint{node: node, face: t.nodes, at: at}, true, distance
 		}
 	}
 	return best, found

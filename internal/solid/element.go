@@ -22,6 +22,8 @@ type Element struct {
 	gradients blas64.General // row q: ∂Nₐ/∂xᵢ at 3a+i
 	laws      []Elasticity   // at each point
 	stresses  [][6]float64
+	states    [27]stretch
+	operator  blas64.General // B of the last finite strain
 
 	jacobians, weighted, b, db, scalar, volume dense.Buffer
 }

@@ -51,6 +51,7 @@ func (e *Element) Finite(k blas64.General, force []float64, d *Elasticity, u []f
 }
 
 func (e *Element) tangent(k blas64.General, force []float64, b blas64.General) {
+	e.operator = b
 	e.integrate(k, b)
 	e.addGeometric(k)
 	clear(force)
@@ -61,13 +62,32 @@ func (e *Element) tangent(k blas64.General, force []float64, b blas64.General) {
 	}
 }
 
+// Relaxing follows Finite, and sets k to the stiffness of the moduli that relax,
+// without that of the stress. A rigid rotation does no work on it.
+func (e *Element) Relaxing(k blas64.General, instantaneous, lasting *Elasticity) {
+	d := *instantaneous
+	for i := range d {
+		dense.Axpy(-1, lasting[i][:], d[i][:])
+	}
+	e.uniform(&d)
+	e.integrate(k, e.operator)
+}
+
+// RelaxingRubber follows Rubber, and does as Relaxing for a share of the law's distortional part.
+func (e *Element) RelaxingRubber(k blas64.General, law Ogden, share float64) {
+	for q := range e.weights {
+		_, e.laws[q], _ = law.respond(&e.states[q], share, 0)
+	}
+	e.integrate(k, e.operator)
+}
+
 // Rubber is Finite for Ogden's law, with its distortional part times shear. The
 // volume ratio is projected on a constant or linear field, as in a mixed element
 // with that pressure, so it does not lock.
 func (e *Element) Rubber(k blas64.General, force []float64, law Ogden, shear float64, u []float64) error {
 	points, n := len(e.weights), k.Cols
 	b := e.b.Zeros(6*points, n)
-	var states [27]stretch
+	states := &e.states
 	basis := e.pressureBasis()
 	var ratio, pressure [4]float64 // in the basis
 	for q, w := range e.weights {

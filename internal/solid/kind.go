@@ -59,6 +59,9 @@ var (
 	tets   = family{4, tetEdges, [][]int{{0, 2, 1}, {0, 1, 3}, {1, 2, 3}, {2, 0, 3}}}
 	wedges = family{6, wedgeEdges, [][]int{{0, 2, 1}, {3, 4, 5}, {0, 1, 4, 3}, {1, 2, 5, 4}, {2, 0, 3, 5}}}
 	hexes  = family{8, hexEdges, [][]int{{0, 3, 2, 1}, {4, 5, 6, 7}, {0, 1, 5, 4}, {1, 2, 6, 5}, {2, 3, 7, 6}, {3, 0, 4, 7}}}
+	// A pyramid keeps a brick's numbers: every upper corner is its apex.
+	pyramids = family{8, append(hexEdges[:8:8], [][2]int{{0, 4}, {1, 4}, {2, 4}, {3, 4}}...),
+		[][]int{{0, 3, 2, 1}, nil, {0, 1, 4}, {1, 2, 4}, {2, 3, 4}, {3, 0, 4}}}
 )
 
 func (f family) kind(s shape, stiffness, mass, rubber []point, pressures int, e enhancement) *Kind {
@@ -91,6 +94,9 @@ var (
 	Hex20              = hexes.kind(hex20, cubeRule(3), cubeRule(3), cubeRule(3), 4, plain)
 	Hex20Reduced       = hexes.kind(hex20, cubeRule(2), cubeRule(3), cubeRule(3), 4, plain)
 	Hex20ReducedMass14 = hexes.kind(hex20, cubeRule(2), cubeRule14(), cubeRule(3), 4, plain)
+
+	// Pyramid has the 20 nodes of a brick whose top face is collapsed.
+	Pyramid = pyramids.kind(pyramid13, cubeRule(3), cubeRule(4), cubeRule(3), 1, plain)
 )
 
 // Locks reports whether the kind is too poor for nearly incompressible rubber.

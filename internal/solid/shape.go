@@ -101,3 +101,16 @@ func quad4(r, s, _ complex128) []complex128 { return hex8(r, s, -1)[:4] }
 func quad8(r, s, _ complex128) []complex128 {
 	return quadratic(quad4(r, s, 0), quadEdges, func(a, b int) complex128 { return hexFunction(a, b, [3]complex128{r, s, -1}) })
 }
+
+// pyramid13 is a hex20 whose top face is one point, with the functions mended
+// so that its triangles match those of a tet10. The apex's copies get none.
+func pyramid13(r, s, t complex128) []complex128 {
+	n, q := make([]complex128, 20), (1-t)/2
+	base := quad8(r, s, 0)
+	for a, v := range quad4(r, s, 0) {
+		n[a] = q * v * (q*(hexCorners[a][0]*r+hexCorners[a][1]*s) - 1)
+		n[8+a], n[16+a] = q*q*base[4+a], 4*q*(1-q)*v
+	}
+	n[4] = (1 - q) * (1 - 2*q)
+	return n
+}

@@ -1,0 +1,145 @@
+package fem_test
+
+import (
+	"errors"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stodyn/stodyn/eigen"
+	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/internal/fault"
+)
+
+// A bar that slides without turning at both ends has ω² = ω₀²(1 − P/P_Euler).
+func TestCompressionSoftens(t *testing.T) {
+	const side = 0.01
+	euler := math.Pi * math.Pi * steel.Young * side * side / 12 // as a stress
+	for _, finite := range []bool{false, true} {
+		m := block(fem.Hex20Reduced, [3]int{12, 2, 2}, point{1, side, side})
+		m.Materials[0].Poisson = 0
+		hold(m, plane(m, 0, 0), 0, fem.UX)
+		hold(m, plane(m, 0, 0.5), 0, fem.UY, fem.UZ)
+		hold(m, plane(m, 0, 1), -0.6*euler/steel.Young, fem.UX)
+		free := hz(t, m, 1)[0]
+		m.Preload = &fem.Preload{Finite: finite}
+		f := hz(t, m, 6)
+		if !slices.ContainsFunc(f, func(v float64) bool { return math.Abs(v/(math.Sqrt(0.4*euler/steel.Density)/2)-1) < 2e-3 }) || f[0] >= free {
+			t.Errorf("finite %v: frequencies %.5g lack %.5g", finite, f, math.Sqrt(0.4*euler/steel.Density)/2)
+		}
+	}
+}
+
+func TestOwnWeight(t *testing.T) {
+	m := block(fem.Tet10, [3]int{1, 1, 3}, point{1, 1, 10})
+	m.Materials[0].Poisson = 0
+	hold(m, plane(m, 2, 0), 0, xyz...)
+	m.Preload = &fem.Preload{Gravities: []fem.Gravity{{Acceleration: point{0, 0, -9.81}}}}
+	follows(t, m, static(t, m), func(p point) point {
+		return point{0, 0, -9.81 * steel.Density / steel.Young * p[2] * (10 - p[2]/2)}
+	}, 1e-9)
+}
+
+// The tip of an elastica under a force with PL²/EI = 2 moves 0.49346 L across and 0.16064 L back.
+func TestLargeDeflection(t *testing.T) {
+	const side = 0.01
+	m := block(fem.Hex20Reduced, [3]int{16, 2, 2}, point{1, side, side})
+	m.Materials[0].Poisson = 0
+	hold(m, plane(m, 0, 0), 0, xyz...)
+	tip := plane(m, 0, 1)
+	m.Preload = &fem.Preload{Finite: true, Forces: []fem.Force{{Nodes: tip, DOF: fem.UZ, Value: 2 * steel.Young * math.Pow(side, 4) / 12 / float64(len(tip))}}}
+	u, mean := static(t, m), []float64{0, 0}
+	for _, id := range tip {
+		mean[0], mean[1] = mean[0]+u[id-1][2]/float64(len(tip)), mean[1]+u[id-1][0]/float64(len(tip))
+	}
+	near(t, "motion of the tip", mean, []float64{0.49346, -0.16064}, 2e-3)
+}
+
+// A mass that hangs from a pivot by rigid links swings with ω² = g/L, besides the spring's part.
+func TestRigidPendulum(t *testing.T) {
+	const mass, length, gravity, rate = 3, 2, 9.81, 5
+	for _, links := range []int{1, 2} {
+		m := &fem.Model{Preload: &fem.Preload{Gravities: []fem.Gravity{{Acceleration: point{0, 0, -gravity}}}}}
+		end := addNode(m, point{})
+		hold(m, []int{end}, 0, fem.UX, fem.UY, fem.UZ, fem.RX, fem.RZ)
+		addElement(m, fem.Spring, fem.Section{Value: rate, Directions: [2][6]float64{{fem.RY: 1}}}, end)
+		for i := range links {
+			next := addNode(m, point{0, 0, -length * float64(i+1) / float64(links)})
+			m.Rigids, end = append(m.Rigids, fem.Rigid{Master: end, Nodes: []int{next}}), next
+		}
+		addElement(m, fem.PointMass, fem.Section{Value: mass}, end)
+		near(t, "frequency", hz(t, m, 1), []float64{math.Sqrt((rate+mass*gravity*length)/(mass*length*length)) / (2 * math.Pi)}, 1e-10)
+	}
+}
+
+// A mass on a rigid arm that is hinged on the axis flaps once in each turn, besides the spring's part.
+func TestRigidArmFlaps(t *testing.T) {
+	const mass, length, speed, rate = 3, 2, 50, 5
+	m := &fem.Model{Preload: &fem.Preload{Spins: []fem.Spin{{Speed: speed, Axis: point{0, 0, 1}}}}}
+	hinge, end := addNode(m, point{}), addNode(m, point{length, 0, 0})
+	hold(m, []int{hinge}, 0, fem.UX, fem.UY, fem.UZ, fem.RX)
+	addElement(m, fem.Spring, fem.Section{Value: rate, Directions: [2][6]float64{{fem.RY: 1}}}, hinge)
+	addElement(m, fem.Spring, fem.Section{Value: rate, Directions: [2][6]float64{{fem.RZ: 1}}}, hinge)
+	addElement(m, fem.PointMass, fem.Section{Value: mass}, end)
+	m.Rigids = []fem.Rigid{{Master: hinge, Nodes: []int{end}}}
+	const spring = 1.0 * rate / (mass * length * length)
+	near(t, "lag and flap", hz(t, m, 2), []float64{math.Sqrt(spring) / (2 * math.Pi), math.Sqrt(spring+speed*speed) / (2 * math.Pi)}, 1e-9)
+}
+
+func TestContactOnlyPushes(t *testing.T) {
+	for _, finite := range []bool{false, true} {
+		build := func(pressure float64) (m *fem.Model, tip []int) {
+			m = cantilever(fem.Hex8, 4)
+			tip = plane(m, 0, 1)
+			m.Preload = &fem.Preload{Finite: finite, Pressures: []fem.Pressure{{Faces: m.Skin(tip), Value: pressure}}}
+			return m, tip
+		}
+		for _, pressure := range []float64{1e3, -1e3} {
+			m, tip := build(pressure)
+			m.Preload.Contacts = []fem.Contact{{Faces: m.Skin(tip)}}
+			want, _ := build(pressure)
+			if pressure < 0 {
+				hold(want, tip, 0, fem.UX)
+			}
+			near(t, "frequencies", hz(t, m, 5), hz(t, want, 5), 1e-3)
+		}
+	}
+}
+
+func TestContactOpensInPart(t *testing.T) {
+	m := block(fem.Hex8, [3]int{8, 1, 2}, point{1, 0.1, 0.1})
+	base := plane(m, 2, 0)
+	hold(m, plane(m, 0, 0), 0, fem.UX, fem.UY)
+	m.Preload = &fem.Preload{Contacts: []fem.Contact{{Faces: m.Skin(base)}}, Gravities: []fem.Gravity{{Acceleration: point{0, 0, -10}}},
+		Forces: []fem.Force{{Nodes: plane(m, 0, 1), DOF: fem.UZ, Value: 40}}}
+	u, low, high := static(t, m), 0.0, 0.0
+	for _, id := range base {
+		low, high = min(low, u[id-1][2]), max(high, u[id-1][2])
+	}
+	if !(low < 0 && high > -1e3*low) {
+		t.Errorf("the base moves from %g to %g; want part of it pressed, and part lifted", low, high)
+	}
+}
+
+func TestPreloadFailures(t *testing.T) {
+	loose := block(fem.Hex8, [3]int{2, 2, 2}, point{1, 1, 1})
+	hold(loose, plane(loose, 2, 0), 0, fem.UX, fem.UZ)
+	loose.Preload = &fem.Preload{Gravities: []fem.Gravity{{Acceleration: point{0, 0, -1}}}}
+	if err := attempt(t.Context(), loose); err == nil || !strings.Contains(err.Error(), "mechanism") || !strings.Contains(err.Error(), ":uy") {
+		t.Errorf("error %v, want a mechanism along y", err)
+	}
+
+	crushed := rubberCube(fem.Hex8, 1)
+	roll(crushed)
+	hold(crushed, plane(crushed, 2, 1), -1.5, fem.UZ)
+	if err := attempt(t.Context(), crushed); err == nil || !strings.Contains(err.Error(), "does not converge") || errors.Is(err, fault.ErrInput) {
+		t.Errorf("error %v, want a preload that does not converge", err)
+	}
+
+	shaft := cantilever(fem.Hex8Incompatible, 4)
+	shaft.Preload = &fem.Preload{Spins: []fem.Spin{{Speed: 1000, Point: point{0, 0.05, 0.075}, Axis: point{1, 0, 0}}}}
+	if _, err := eigen.Solve(t.Context(), system(t, shaft), eigen.Options{}); err == nil || !strings.Contains(err.Error(), "unstable") {
+		t.Errorf("error %v, want an unstable structure", err)
+	}
+}

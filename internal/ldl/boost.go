@@ -2,7 +2,6 @@ package ldl
 
 import (
 	"context"
-	"fmt"
 	"math"
 
 	"gonum.org/v1/gonum/blas"
@@ -37,7 +36,7 @@ type correction struct {
 func (f *numeric) prepareCorrection(ctx context.Context, threads int) error {
 	n, planes := len(f.boosts), f.l.planes()
 	if n*planes > maxBoosts {
-		return fmt.Errorf("the matrix has %d pivots that are too small, and at most %d can be mended", n, maxBoosts/planes)
+		return errUnstable
 	}
 	c := mat.NewSymDense(planes*n, nil)
 	for first := 0; first < n; first += stripWidth {

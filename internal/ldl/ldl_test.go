@@ -184,6 +184,17 @@ func TestZeroPivotsAreBoosted(t *testing.T) {
 	}
 }
 
+// Each oscillator is a hair above its own resonance, and too many to boost.
+func TestThousandsOfLikePartsNearResonance(t *testing.T) {
+	const parts = 2000
+	b := newBuilder(parts + 1)
+	b.add(parts, parts, 1)
+	for i := range parts {
+		b.spring(i, parts, 1)
+	}
+	checkIndefinite(t, slices.Concat(b.sum(), identity(parts+1, -1-1e-9)), parts)
+}
+
 func TestAwkwardSmallMatrices(t *testing.T) {
 	for _, a := range []dynamics.Sum{
 		fromRows([]float64{0, 1}, []float64{1, 0}),

@@ -16,7 +16,7 @@ var (
 	errUneven     = errors.New("an entry is far larger than the diagonal")
 	errNeedsBoost = errors.New("a pivot needs a boost")
 	errUncovered  = errors.New("the matrix has entries outside the pattern that was analysed")
-	errUnstable   = errors.New("the matrix is too strongly indefinite to be factored accurately")
+	errUnstable   = errors.New("the matrix has too many pivots near zero to be factored accurately")
 )
 
 // matrix holds a real part and, if it has two planes, an imaginary part.
@@ -38,7 +38,9 @@ type policy struct {
 
 var (
 	countingPolicy = policy{growth: 1e5}
-	factorPolicies = []policy{{1e4, 0.7548776662}, {30, 1.3247179572}}
+	// These are tried in turn until a factor passes verify. The last is for
+	// thousands of like parts near resonance, whose growth is often harmless.
+	factorPolicies = []policy{{1e4, 0.7548776662}, {30, 1.3247179572}, {1e12, 0.7548776662}}
 )
 
 // numeric is a real or complex factorisation.

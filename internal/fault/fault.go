@@ -18,11 +18,8 @@ type Place struct {
 
 // String formats the place as file:line.
 func (p Place) String() string {
-	switch {
-	case p.Line <= 0:
+	if p.Line <= 0 || p.File == "" {
 		return p.File
-	case p.File == "":
-		return fmt.Sprintf("line %d", p.Line)
 	}
 	return fmt.Sprintf("%s:%d", p.File, p.Line)
 }

@@ -25,6 +25,9 @@ import (
 type Scope struct {
 	// Names holds the name of each slot of the values given to Eval.
 	Names []string
+	// Open accepts any other name too, for a check before the names are known.
+	// Such a formula must not be evaluated.
+	Open bool
 	// Refused maps a name to the reason why it cannot be used here.
 	Refused map[string]string
 	// Curves lists the names that may be called, as in tip(315), or given to

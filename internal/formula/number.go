@@ -93,7 +93,7 @@ func (c *compiler) name(name string) (number, error) {
 	if slices.Contains(c.scope.Curves, name) {
 		return nil, fmt.Errorf("%s is a curve; write %[1]s(HZ) or peak(%[1]s, FROM, TO)", name)
 	}
-	if name == "pi" {
+	if name == "pi" || c.scope.Open {
 		return constant(math.Pi), nil
 	}
 	return nil, fmt.Errorf("unknown name %q%s", name, fault.Suggest(name, c.scope.Names))

@@ -12,6 +12,7 @@ import (
 
 	"gonum.org/v1/gonum/spatial/r3"
 
+	"github.com/stodyn/stodyn/fem"
 	"github.com/stodyn/stodyn/internal/fault"
 )
 
@@ -27,10 +28,10 @@ type Dimension struct {
 // Mesh is a part at some resolution.
 type Mesh struct {
 	Dimensions []Dimension
-	Hexes      [][20]int        // nodes, from 0, in the order of C3D20
-	Groups     map[string][]int // sets of Hexes
-	NodeSets   map[string][]int
 
+	elements   []fem.Element // numbered from 1, like the nodes
+	groups     map[string][]int
+	nodeSets   map[string][]int
 	resolution int
 	nominal    []float64
 	nodes      []site
@@ -65,7 +66,7 @@ func New(name string, resolution int) (*Mesh, error) {
 	if resolution < 1 || resolution > MaxResolution {
 		return nil, fmt.Errorf("resolution is %d; it goes from 1 to %d", resolution, MaxResolution)
 	}
-	m := &Mesh{Dimensions: p.dimensions, Groups: map[string][]int{}, NodeSets: map[string][]int{},
+	m := &Mesh{Dimensions: p.dimensions, groups: map[string][]int{}, nodeSets: map[string][]int{},
 		resolution: resolution, byPosition: map[[3]int64]int{}}
 	for _, d := range p.dimensions {
 		m.nominal = append(m.nominal, d.Nominal)
@@ -75,12 +76,16 @@ func New(name string, resolution int) (*Mesh, error) {
 	return m, nil
 }
 
-// Positions returns the nodes' positions for these values of the dimensions,
-// or for the nominal ones if dimensions is nil.
-func (m *Mesh) Positions(dimensions []float64) [][3]float64 {
-	if dimensions == nil {
-		dimensions = m.nominal
+// AddTo gives an empty model the part's nominal nodes, elements and sets.
+func (m *Mesh) AddTo(model *fem.Model) {
+	for i, p := range m.Positions(m.nominal) {
+		model.Nodes = append(model.Nodes, fem.Node{ID: i + 1, Position: p})
 	}
+	model.Elements, model.ElementSets, model.NodeSets = m.elements, m.groups, m.nodeSets
+}
+
+// Positions returns the nodes' positions for these values of the dimensions.
+func (m *Mesh) Positions(dimensions []float64) [][3]float64 {
 	out := make([][3]float64, len(m.nodes))
 	for i, n := range m.nodes {
 		p := n.shape(dimensions, n.u, n.v, n.w)
@@ -110,17 +115,18 @@ func (m *Mesh) block(nu, nv, nw int, s shape, groups ...string) {
 	mirrored := r3.Dot(r3.Cross(edge(step, mid, mid), edge(mid, step, mid)), edge(mid, mid, step)) < 0
 	for e := range nu * nv * nw {
 		i, j, k := e%nu, e/nu%nv, e/(nu*nv)
-		var hex [20]int
+		hex := make([]int, len(hexNodes))
 		for a, g := range hexNodes {
 			if mirrored {
 				g[0] = 2 - g[0]
 			}
-			hex[a] = m.node(site{s, float64(2*i+g[0]) / float64(2*nu), float64(2*j+g[1]) / float64(2*nv), float64(2*k+g[2]) / float64(2*nw)})
+			hex[a] = 1 + m.node(site{s, float64(2*i+g[0]) / float64(2*nu), float64(2*j+g[1]) / float64(2*nv), float64(2*k+g[2]) / float64(2*nw)})
 		}
+		id := len(m.elements) + 1
 		for _, g := range groups {
-			m.Groups[g] = append(m.Groups[g], len(m.Hexes))
+			m.groups[g] = append(m.groups[g], id)
 		}
-		m.Hexes = append(m.Hexes, hex)
+		m.elements = append(m.elements, fem.Element{ID: id, Type: fem.Hex20Reduced, Nodes: hex})
 	}
 }
 
@@ -143,7 +149,7 @@ func (m *Mesh) node(at site) int {
 func (m *Mesh) mark(name string, inside func(p r3.Vec) bool) {
 	for i, n := range m.nodes {
 		if inside(n.shape(m.nominal, n.u, n.v, n.w)) {
-			m.NodeSets[name] = append(m.NodeSets[name], i)
+			m.nodeSets[name] = append(m.nodeSets[name], i+1)
 		}
 	}
 }

@@ -10,7 +10,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"slices"
 	"sync"
 	"time"
 
@@ -40,9 +39,13 @@ type Log struct {
 }
 
 // Open reads all the logs in dir. Append will write to the one named writer,
-// which no other process may be writing.
+// which no other process may be writing. With no dir, the log stays in memory.
 func Open(dir, writer string) (*Log, error) {
-	l := &Log{records: map[string]*Record{}, path: filepath.Join(dir, writer+".log")}
+	l := &Log{records: map[string]*Record{}}
+	if dir == "" {
+		return l, nil
+	}
+	l.path = filepath.Join(dir, writer+".log")
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, err
 	}
@@ -119,25 +122,6 @@ func (l *Log) Find(x []float64) *Record {
 	return l.records[Key(x)]
 }
 
-// Added returns the runs that were added near failure limits, in a fixed order.
-func (l *Log) Added() []*Record {
-	l.mu.Lock()
-	defer l.mu.Unlock()
-	var added []*Record
-	for _, r := range l.records {
-		if r.Added {
-			added = append(added, r)
-		}
-	}
-	slices.SortFunc(added, func(a, b *Record) int {
-		if a.Run != b.Run {
-			return a.Run - b.Run
-		}
-		return slices.Compare(a.X, b.X)
-	})
-	return added
-}
-
 // Append stores a record. Once it returns, the record survives the end of this
 // process; it reaches the disk itself with the first record a second later.
 func (l *Log) Append(r *Record) error {
@@ -160,6 +144,9 @@ func (l *Log) Append(r *Record) error {
 }
 
 func (l *Log) write(text []byte) (err error) {
+	if l.path == "" {
+		return nil
+	}
 	if l.file == nil {
 		if l.file, err = os.OpenFile(l.path, os.O_RDWR|os.O_CREATE|os.O_APPEND, 0o666); err != nil {
 			return err

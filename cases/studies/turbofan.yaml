@@ -1,0 +1,28 @@
+# After Example 2 of arXiv 2505.12879, with its variables, bounds, material and speed.
+# The geometry is ours, since the paper's is not published. Units: mm, N, tonne, s.
+title: Turbofan on its pylon at 5,000 rpm
+
+variables:
+  X1: {dist: uniform, low: 38, high: 42}
+  X2: {dist: uniform, low: 102.335, high: 108.665}
+  X3: {dist: uniform, low: 19.4, high: 20.6}
+  X4: {dist: uniform, low: 19.4, high: 20.6}
+  X5: {dist: uniform, low: 9.5, high: 10.5}
+
+model:
+  part:
+    name: turbofan
+    resolution: 1     # up to 5
+    dimensions: {pylon_thickness: X1, hub_radius: X2, casing_thickness: X3, strut_thickness: X4, blade_thickness: X5}
+  materials:
+    steel: {young: 2e5, poisson: 0.3, density: 7.85e-9}
+  supports:
+    - {nodes: WING}
+    - {nodes: BEARING, cylindrical: [[0, 0, 0], [1, 0, 0]], dofs: [radial]}
+  preload:
+    spin: {rpm: 5000, axis: [1, 0, 0], elements: ROTOR}
+
+outputs:
+  modes: {count: 2}
+
+sampling: {method: lhs, size: 400, seed: 1}

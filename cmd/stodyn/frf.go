@@ -1,0 +1,126 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"math/cmplx"
+	"slices"
+	"text/tabwriter"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stodyn/stodyn/formats/uff"
+	"github.com/stodyn/stodyn/frf"
+	"github.com/stodyn/stodyn/internal/export"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/model"
+)
+
+type frfCommand struct {
+	source
+	request            model.Sweep
+	hz, method, output string
+	json               bool
+}
+
+// curve is what frf prints of one response.
+type curve struct {
+	Force     string    `json:"force"`
+	Response  string    `json:"response"`
+	Quantity  string    `json:"quantity"`
+	Method    string    `json:"method"`
+	Hz        []float64 `json:"hz"`
+	Re        []float64 `json:"re"`
+	Im        []float64 `json:"im"`
+	Amplitude []float64 `json:"amplitude"`
+	Phase     []float64 `json:"phase_deg"`
+}
+
+func newFRF() *cobra.Command {
+	f := &frfCommand{}
+	cmd := &cobra.Command{
+		Use:   "frf MODEL",
+		Short: "Frequency response of a model at its mean inputs",
+		Long: `Frequency response of a model at its mean inputs, for motion exp(+iωt).
+
+Without --force it solves the study's FRFs, or the loads of the deck's harmonic
+step. With --force it gives the response per unit force, for every pair.`,
+		Example: `  stodyn frf two-dof-1
+  stodyn frf part.inp --force LOAD:uz --response 1042:uz --hz 10:2000:400 --set model.damping.ratio=0.02
+  stodyn frf study.yaml --quantity accelerance -o frf.uff`,
+		Args: cobra.ExactArgs(1),
+		RunE: f.run,
+	}
+	f.register(cmd)
+	flags := cmd.Flags()
+	flags.StringSliceVar(&f.request.Forces, "force", nil, "where a unit force acts, such as LOAD:uz; may be repeated")
+	flags.StringSliceVar(&f.request.Responses, "response", nil, "where the motion is taken (default: at the forces); may be repeated")
+	flags.StringVar(&f.hz, "hz", "", "the frequencies, as FROM:TO:COUNT or a list with commas")
+	flags.StringVar(&f.request.Quantity, "quantity", "", "receptance (the default), mobility or accelerance")
+	flags.StringVar(&f.method, "method", "", "auto (the default), direct or modal")
+	flags.IntVar(&f.request.Options.Modes, "modes", 0, "how many modes the modal method sums (default: chosen, and checked)")
+	flags.IntVar(&f.request.Options.Threads, "workers", 0, "how many processors to use (default: all)")
+	flags.StringVarP(&f.output, "output", "o", "", "write the responses to `FILE`: .csv, .npy or .uff")
+	flags.BoolVar(&f.json, "json", false, "print JSON")
+	return cmd
+}
+
+func (f *frfCommand) run(cmd *cobra.Command, args []string) (err error) {
+	defer f.close()
+	if q := f.request.Quantity; q != "" && !slices.Contains(export.Quantities, q) {
+		return fault.Input("unknown quantity %q%s", q, fault.Suggest(q, export.Quantities))
+	}
+	if _, err := export.Extension(cmp.Or(f.output, ".csv"), ".csv", ".npy", ".uff", ".unv"); err != nil {
+		return err
+	}
+	if f.request.Options.Method = frf.Method(f.method); f.hz != "" {
+		if f.request.Hz, err = parseHz(f.hz); err != nil {
+			return err
+		}
+	}
+	path, err := f.resolve(args[0])
+	if err != nil {
+		return err
+	}
+	s, _, err := f.structure(cmd, path)
+	if err != nil {
+		return err
+	}
+	responses, warnings, err := s.Respond(cmd.Context(), f.request)
+	if err != nil {
+		return err
+	}
+	warn(cmd, warnings)
+	return f.write(cmd, responses)
+}
+
+func (f *frfCommand) write(cmd *cobra.Command, responses []model.Response) error {
+	curves, files := map[string]*curve{}, []uff.FRF{}
+	for _, r := range responses {
+		c := &curve{Force: r.Force, Response: r.Response, Quantity: r.Quantity, Method: string(r.Method), Hz: r.Hz}
+		for _, v := range r.Values {
+			c.Re, c.Im = append(c.Re, real(v)), append(c.Im, imag(v))
+			c.Amplitude, c.Phase = append(c.Amplitude, cmplx.Abs(v)), append(c.Phase, export.Degrees(v))
+		}
+		curves[r.Name] = c
+		files = append(files, uff.FRF{Name: r.Name, Force: r.Force, Response: r.Response, Hz: r.Hz, Values: r.Values,
+			Derivative: slices.Index(export.Quantities, r.Quantity)})
+	}
+	if f.output != "" {
+		if err := export.Responses(f.output, files); err != nil || !f.json {
+			return err
+		}
+	}
+	if f.json {
+		return printJSON(cmd, map[string]map[string]*curve{"frfs": curves})
+	}
+	out := tabwriter.NewWriter(cmd.OutOrStdout(), 0, 0, 3, ' ', tabwriter.AlignRight)
+	for _, r := range responses {
+		c := curves[r.Name]
+		fmt.Fprintf(out, "%s: %s at %s due to %s, by the %s method\nHz\tamplitude\tphase (°)\t\n", r.Name, c.Quantity, c.Response, c.Force, c.Method)
+		for i, hz := range c.Hz {
+			fmt.Fprintf(out, "%#.6g\t%.6e\t%.2f\t\n", hz, c.Amplitude[i], c.Phase[i])
+		}
+	}
+	return out.Flush()
+}

@@ -1,0 +1,147 @@
+package main
+
+import (
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stodyn/stodyn/cases"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/model"
+	"github.com/stodyn/stodyn/internal/spec"
+	"github.com/stodyn/stodyn/internal/textio"
+	"github.com/stodyn/stodyn/study"
+)
+
+// source is the STUDY or MODEL of a command, with its overrides.
+type source struct {
+	settings []string
+	scratch  string // holds a built-in study while it runs
+}
+
+func (s *source) register(cmd *cobra.Command) {
+	cmd.Flags().StringArrayVar(&s.settings, "set", nil, "override a key of the study, as `KEY=VALUE`, such as sampling.size=400")
+	cmd.ValidArgsFunction = completeCases(cobra.ShellCompDirectiveDefault)
+}
+
+func completeCases(directive cobra.ShellCompDirective) cobra.CompletionFunc {
+	return func(_ *cobra.Command, args []string, typed string) (names []string, _ cobra.ShellCompDirective) {
+		for _, c := range cases.All() {
+			if len(args) == 0 && strings.HasPrefix(c.Name, typed) && (typed != "" || directive != cobra.ShellCompDirectiveDefault) {
+				names = append(names, c.Name+"\t"+c.Description)
+			}
+		}
+		return names, directive
+	}
+}
+
+func isFile(path string) bool {
+	info, err := os.Stat(path)
+	return err == nil && !info.IsDir()
+}
+
+// resolve returns the file that an argument stands for. Call close afterwards.
+func (s *source) resolve(arg string) (path string, err error) {
+	if isFile(arg) || strings.ContainsAny(arg, `./\`) {
+		return arg, nil
+	}
+	c, err := cases.Find(arg)
+	if err != nil {
+		return "", fault.Input("there is no file %s, and %w", arg, err)
+	}
+	if s.scratch, err = os.MkdirTemp("", "stodyn"); err != nil {
+		return "", err
+	}
+	return c.Write(s.scratch)
+}
+
+func (s *source) close() { _ = os.RemoveAll(s.scratch) } // what is left lies in the temporary folder
+
+func isStudy(path string) bool {
+	return slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path)))
+}
+
+func (s *source) study(arg string) (*study.Study, error) {
+	path, err := s.resolve(arg)
+	if err != nil {
+		return nil, err
+	}
+	if slices.Contains([]string{".inp", ".msh", ".cdb", ".dat", ".full", ".rst", ".mode"}, strings.ToLower(filepath.Ext(path))) {
+		return nil, fault.At(path, 0, "this is a model, not a study; name it under model.file in a study file, as in: stodyn example bracket")
+	}
+	return study.Load(path, s.settings...)
+}
+
+// structure reads a study, or makes one around a model's file.
+func (s *source) structure(cmd *cobra.Command, path string) (*model.Structure, *spec.Study, error) {
+	if isStudy(path) {
+		described, err := spec.Load(path, s.settings)
+		return structureOf(cmd, described, err)
+	}
+	if _, err := os.Stat(path); err != nil {
+		return nil, nil, fault.At(path, 0, "there is no such file")
+	}
+	return s.inline(cmd, map[string]string{"file": path})
+}
+
+// inline makes a study of a model whose keys each name one file.
+func (s *source) inline(cmd *cobra.Command, files map[string]string) (*model.Structure, *spec.Study, error) {
+	var keys []string
+	for key, path := range files {
+		name, _ := json.Marshal(filepath.ToSlash(path)) // a string always encodes
+		if key != "file" {
+			name = fmt.Appendf(nil, "{file: %s}", name)
+		}
+		keys = append(keys, fmt.Sprintf("%s: %s", key, name))
+	}
+	described, err := spec.Parse("", []byte("model: {"+strings.Join(keys, ", ")+"}"), s.settings)
+	return structureOf(cmd, described, err)
+}
+
+func structureOf(cmd *cobra.Command, described *spec.Study, err error) (*model.Structure, *spec.Study, error) {
+	if err != nil {
+		return nil, nil, err
+	}
+	structure, err := model.NewStructure(described)
+	if err == nil {
+		warn(cmd, structure.Warnings)
+	}
+	return structure, described, err
+}
+
+func warn(cmd *cobra.Command, warnings []string) {
+	for _, w := range warnings {
+		fmt.Fprintln(cmd.ErrOrStderr(), "warning:", w)
+	}
+}
+
+func printJSON[T any](cmd *cobra.Command, value T) error {
+	enc := json.NewEncoder(cmd.OutOrStdout())
+	enc.SetEscapeHTML(false)
+	return enc.Encode(value)
+}
+
+// parseHz reads FROM:TO:COUNT or a list with commas.
+func parseHz(text string) (spec.Grid, error) {
+	parts := strings.FieldsFunc(text, func(r rune) bool { return r == ':' || r == ',' })
+	values := make([]float64, len(parts))
+	for i, part := range parts {
+		var err error
+		if values[i], err = textio.ParseFloat(part); err != nil {
+			return nil, fault.Input("--hz %s: write FROM:TO:COUNT, or a list such as 100,315,1000", text)
+		}
+	}
+	if !strings.Contains(text, ":") {
+		return spec.NewGrid(values)
+	}
+	if len(values) != 3 || values[2] != math.Trunc(values[2]) {
+		return nil, fault.Input("--hz %s: write FROM:TO:COUNT", text)
+	}
+	return spec.Range{From: values[0], To: values[1], Count: int(min(values[2], math.MaxInt32))}.Grid()
+}

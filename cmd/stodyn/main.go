@@ -1,0 +1,93 @@
+// Command stodyn says where a structure's natural frequencies and frequency
+// responses lie when its materials, dimensions and joints scatter.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"strings"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/stodyn/stodyn/internal/fault"
+)
+
+// version is set when a release is built.
+var version string
+
+// errRunsFailed ends a command whose results are complete but for some runs.
+var errRunsFailed = errors.New("some runs failed")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
+	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))
+}
+
+func execute(ctx context.Context, args []string, stdout, stderr io.Writer) int {
+	root, started := newRoot(), false
+	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
+		err := errors.Join(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups())
+		started = err == nil
+		return err
+	}
+	root.SetArgs(args)
+	root.SetOut(stdout)
+	root.SetErr(stderr)
+	cmd, err := root.ExecuteContextC(ctx)
+	switch {
+	case err == nil:
+		return 0
+	case errors.Is(err, errRunsFailed):
+		return 3
+	case ctx.Err() != nil:
+		fmt.Fprintln(stderr, "\nstodyn: interrupted; a study resumes with the same command")
+		return 130
+	}
+	message := strings.Join(strings.Fields(err.Error()), " ")
+	if !started {
+		fmt.Fprintf(stderr, "stodyn: %s; see %s --help\n", message, cmd.CommandPath())
+		return 2
+	}
+	if fmt.Fprintln(stderr, "stodyn:", message); errors.Is(err, fault.ErrInput) {
+		return 2
+	}
+	return 1
+}
+
+func newRoot() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "stodyn",
+		Short: "Stochastic structural dynamics",
+		Long: `stodyn says where a structure's natural frequencies and frequency responses lie
+when its materials, dimensions and joints scatter, which inputs matter, and how
+likely failure is.
+
+STUDY is a YAML or JSON file, or the name of a built-in study. MODEL is a study,
+taken at its inputs' means, or a file of another program.
+
+Exit codes: 0 done, 1 could not be solved, 2 bad input or usage,
+3 done but some runs failed, 130 interrupted.`,
+		Example: `  stodyn run bracket                 run a built-in study
+  stodyn example bracket -o mine     write it out to edit
+  stodyn modes part.inp              the natural frequencies of a deck`,
+		Version:       buildVersion(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.AddCommand(newRun(), newModes(), newFRF(), newExport(), newSample(), newFit(), newPredict(), newInspect(), newExample(), newSchema())
+	return root
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); ok && version == "" {
+		return info.Main.Version
+	}
+	return version
+}

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/stodyn/stodyn/internal/export"
+)
+
+func newSample() *cobra.Command {
+	var src source
+	var output string
+	cmd := &cobra.Command{
+		Use:     "sample STUDY -o FILE",
+		Short:   "Write a study's design, to solve it elsewhere",
+		Example: "  stodyn sample study.yaml -o design.csv",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(_ *cobra.Command, args []string) error {
+			defer src.close()
+			s, err := src.study(args[0])
+			if err != nil {
+				return err
+			}
+			var names []string
+			for _, v := range s.Variables() {
+				names = append(names, v.Name)
+			}
+			return export.Table(output, names, s.Design())
+		},
+	}
+	src.register(cmd)
+	cmd.Flags().StringVarP(&output, "output", "o", "", "the `FILE` to write: .npy or .csv")
+	_ = cmd.MarkFlagRequired("output") // the flag exists
+	return cmd
+}

@@ -1,0 +1,129 @@
+package model
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/internal/spec"
+)
+
+func (b *mesher) addSupports() {
+	for _, given := range b.Model.Supports {
+		s := fem.Support{Nodes: b.nodes(given.Nodes...), Source: fem.Source(given.At)}
+		for _, name := range given.DOFs {
+			if i := slices.Index([]string{"radial", "tangential", "axial"}, strings.ToLower(name.Value)); i >= 0 && given.Cylindrical != nil {
+				s.DOFs = append(s.DOFs, fem.DOF(i))
+			} else {
+				s.DOFs = append(s.DOFs, b.dof(name))
+			}
+		}
+		if given.DOFs == nil {
+			s.DOFs = []fem.DOF{fem.UX, fem.UY, fem.UZ, fem.RX, fem.RY, fem.RZ}
+		}
+		i := len(b.m.Supports)
+		b.addFrame(&given, s.Nodes)
+		b.m.Supports = append(b.m.Supports, s)
+		if given.Value.Given() && b.m.Preload == nil {
+			b.m.Preload = &fem.Preload{}
+		}
+		b.bind(given.Value, func(m *fem.Model) *float64 { return &m.Supports[i].Value })
+	}
+}
+
+// addFrame gives a support's nodes its frame. A node has one frame, so two
+// partial supports of it must agree on that.
+func (b *mesher) addFrame(given *spec.Support, nodes []int) {
+	var frame fem.Frame
+	if given.Axes != nil && given.Cylindrical != nil {
+		b.ok(given.At.Errorf("give axes or cylindrical, not both"))
+	}
+	if f := cmp.Or(given.Axes, given.Cylindrical); f != nil {
+		frame = fem.Frame{Nodes: nodes, A: f[0], B: f[1], Cylindrical: given.Cylindrical != nil, Source: fem.Source(given.At)}
+	}
+	current := map[int]fem.Frame{}
+	for _, s := range b.m.Supports {
+		whole := s.Value == 0 && len(s.DOFs) == 6
+		for i := 0; i < len(s.Nodes) && !whole; i++ {
+			current[s.Nodes[i]] = fem.Frame{}
+		}
+	}
+	for _, f := range b.m.Frames {
+		for _, node := range f.Nodes {
+			current[node] = f
+		}
+	}
+	for _, node := range nodes {
+		if f, set := current[node]; set && given.DOFs != nil && (f.A != frame.A || f.B != frame.B || f.Cylindrical != frame.Cylindrical) {
+			b.ok(given.At.Errorf("conflicting supports: node %d is already held or turned along other axes", node))
+		}
+	}
+	if frame.Nodes != nil && given.DOFs != nil {
+		b.m.Frames = append(b.m.Frames, frame)
+	}
+}
+
+func (b *mesher) addConstraints() {
+	for _, terms := range b.Model.Equations {
+		var e fem.Equation
+		for _, t := range terms {
+			node, d := b.point(spec.Text{Value: t.Name, At: t.At})
+			e.Terms, e.Source = append(e.Terms, fem.EquationTerm{Node: node, DOF: d, Factor: t.Value}), fem.Source(t.At)
+		}
+		b.m.Equations = append(b.m.Equations, e)
+	}
+	for _, r := range b.Model.Rigid {
+		b.m.Rigids = append(b.m.Rigids, fem.Rigid{Master: b.node(r.Master), Nodes: b.nodes(r.Nodes...), Source: fem.Source(r.At)})
+	}
+	for _, t := range b.Model.Ties {
+		b.m.Ties = append(b.m.Ties, fem.Tie{Nodes: b.nodes(t.Nodes...), Faces: b.faces(t.Faces), Tolerance: t.Tolerance, Source: fem.Source(t.At)})
+	}
+}
+
+func (b *mesher) addPreload() {
+	given := b.Model.Preload
+	if given == nil {
+		return
+	}
+	if b.m.Preload == nil {
+		b.m.Preload = &fem.Preload{}
+	}
+	p := b.m.Preload
+	for _, f := range given.Forces {
+		i := len(p.Forces)
+		p.Forces = append(p.Forces, fem.Force{Nodes: b.nodes(f.Nodes...), DOF: b.dof(f.DOF), Source: fem.Source(f.At)})
+		b.bind(f.Value, func(m *fem.Model) *float64 { return &m.Preload.Forces[i].Value })
+	}
+	for _, f := range given.Pressures {
+		i := len(p.Pressures)
+		p.Pressures = append(p.Pressures, fem.Pressure{Faces: b.faces(f.Faces), Source: fem.Source(f.At)})
+		b.bind(f.Value, func(m *fem.Model) *float64 { return &m.Preload.Pressures[i].Value })
+	}
+	if given.Gravity != nil {
+		p.Gravities = []fem.Gravity{{}}
+		b.bindVector(given.Gravity, func(m *fem.Model) []float64 { return m.Preload.Gravities[0].Acceleration[:] })
+	}
+	if given.Spin != nil {
+		b.setSpin(given.Spin)
+	}
+	for _, name := range given.Compression {
+		p.Contacts = append(p.Contacts, fem.Contact{Faces: b.faces([]spec.Text{name}), Source: fem.Source(name.At)})
+	}
+	p.Finite, p.Coriolis = *cmp.Or(given.Finite, &p.Finite), *cmp.Or(given.Coriolis, &p.Coriolis)
+	p.NoSoftening = !*cmp.Or(given.Softening, new(!p.NoSoftening))
+}
+
+func (b *mesher) setSpin(given *spec.Spin) {
+	var s fem.Spin
+	if deck := b.m.Preload.Spins; len(deck) == 1 {
+		s = deck[0]
+	}
+	s.Axis, s.Point, s.Source = *cmp.Or(given.Axis, &s.Axis), *cmp.Or(given.Point, &s.Point), fem.Source(given.At)
+	if given.Elements.Given() {
+		s.Elements = b.elements(given.Elements)
+	}
+	b.m.Preload.Spins = []fem.Spin{s}
+	b.bindScaled(given.RPM, math.Pi/30, func(m *fem.Model) *float64 { return &m.Preload.Spins[0].Speed })
+}

@@ -1,0 +1,75 @@
+package study
+
+import (
+	"encoding/json"
+	"os"
+	"path/filepath"
+
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/stodyn/stodyn/internal/analysis"
+	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/study/summary"
+)
+
+// The files of a results folder that Open reads.
+const (
+	summaryFile   = "summary.json"
+	surrogateFile = "surrogate.json"
+	xFile         = "x.npy"
+	yFile         = "y.npy"
+)
+
+// Results are what a study found.
+type Results struct {
+	Summary *summary.Summary
+	// X and Y have a row for each run, and the columns Summary.Variables and
+	// Summary.Columns. A failed run's row of Y is NaN.
+	X, Y *mat.Dense
+
+	surrogates *analysis.Surrogates
+}
+
+// Open reads a results folder.
+func Open(dir string) (r *Results, err error) {
+	path := filepath.Join(dir, summaryFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fault.Input("%s holds no finished study: %w", dir, err)
+	}
+	r = &Results{Summary: &summary.Summary{}}
+	if err := json.Unmarshal(data, r.Summary); err != nil {
+		return nil, fault.Place{File: path}.Wrap(err)
+	}
+	if r.surrogates, err = analysis.LoadSurrogates(filepath.Join(dir, surrogateFile)); err != nil {
+		return nil, err
+	}
+	if r.X, err = readMatrix(filepath.Join(dir, xFile)); err != nil {
+		return nil, err
+	}
+	if r.Y, err = readMatrix(filepath.Join(dir, yFile)); err != nil {
+		return nil, err
+	}
+	return r, nil
+}
+
+// Prediction holds the surrogates' outputs at some inputs.
+type Prediction struct {
+	Y       *mat.Dense // a row for each row of the inputs
+	Columns []string
+	// Warnings name the inputs that lie outside the range of the runs.
+	Warnings []string
+}
+
+// Predict evaluates the surrogates at each row of x, giving the columns of
+// Results.Y. If hz is not nil, each FRF is given at those frequencies instead.
+func (r *Results) Predict(x *mat.Dense, hz []float64) (*Prediction, error) {
+	if _, columns := x.Dims(); columns != len(r.surrogates.Range) {
+		return nil, fault.Input("the inputs have %d columns for %d variables", columns, len(r.surrogates.Range))
+	}
+	y, columns, err := r.surrogates.Predict(x, hz)
+	if err != nil {
+		return nil, err
+	}
+	return &Prediction{y, columns, r.surrogates.Outside(x)}, nil
+}

@@ -104,7 +104,8 @@ func (s *Solver) probeSweep(out *Solution, result *harmonic.Result, ports Ports,
 		}
 		floats.Scale(responseTolerance/(s.strictness*out.guard.amplifier), allowed)
 		at := slices.Repeat([]complex128{complex(0, 2*math.Pi*f)}, len(points))
-		for _, added := range s.probeComplex(out, &projected{result.Subspace, result.Model}, x, at, allowed, points) {
+		owners := s.probeComplex(out, projected{result.Subspace, result.Model}, x, at, allowed, points)
+		for _, added := range out.probes[len(out.probes)-len(owners):] {
 			if s.basis.problem.Modes == 0 {
 				added.tolerance = responseTolerance / s.strictness
 			}

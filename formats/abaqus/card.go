@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -219,9 +220,15 @@ func (c *card) constants(n int) []float64 {
 	for i := range out {
 		out[i] = rows[i/8].optional(i%8, 0)
 	}
-	rows[n/8].atMost(n%8 + 1)
+	last := rows[n/8]
+	if last.atMost(n%8 + 1); n%8 > 0 && decimalComma.MatchString(last.text(n%8-1)+","+last.text(n%8)) {
+		last.fail("%s,%s would be a value and a temperature; write a decimal point", last.text(n%8-1), last.text(n%8))
+	}
 	return out
 }
+
+// decimalComma matches the likes of 0,3 and 7,85e-9.
+var decimalComma = regexp.MustCompile(`^(0,0*[1-9]\d*|\d+,\d+[eEdD][-+]?\d+)$`)
 
 func (r *row) clone() *row { return &row{r.card, r.at, slices.Clone(r.fields)} }
 

@@ -111,6 +111,8 @@ var refusals = map[string]string{
 	"*SHELL SECTION,ELSET=A,MATERIAL=STEEL\n1":                "does not suit element 1, a C3D4",
 	"*MATERIAL,NAME=B\n*ELASTIC\n1,.3,20\n2,.3,90":            ":17: *ELASTIC: more than 1 data line",
 	"*MATERIAL,NAME=B\n*ELASTIC\n2,1e11,0,3":                  "4 values on a line",
+	"*MATERIAL,NAME=B\n*ELASTIC\n210000, 0,3":                 "write a decimal point",
+	"*MATERIAL,NAME=B\n*DENSITY\n7,85e-9":                     "write a decimal point",
 	"*MATERIAL,NAME=B\n*ELASTIC,TYPE=ANISO":                   "TYPE=ANISO is not supported",
 	"*MATERIAL,NAME=B\n*HYPERELASTIC,YEOH\n1":                 "parameter YEOH is not supported",
 	"*MATERIAL,NAME=B\n*HYPERELASTIC,NEO HOOKE\n1,0":          "needs D1",

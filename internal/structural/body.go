@@ -3,6 +3,8 @@ package structural
 import (
 	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/spatial/r3"
+
+	"github.com/stodyn/stodyn/internal/dense"
 )
 
 // Body is an element's mass, as weighted points that move with its unknowns.
@@ -44,9 +46,13 @@ func (a *Acceleration) on(p *particle) r3.Vec {
 
 // Mass adds the mass matrix to m.
 func (b Body) Mass(m blas64.General) {
-	for _, p := range b {
-		addDot(m, p.mass, p.motion, p.motion)
+	motion, momentum := dense.New(3*len(b), m.Cols), dense.New(3*len(b), m.Cols)
+	for i, p := range b {
+		for c, e := range axes {
+			dense.Axpy(p.mass, p.motion.project(dense.Row(motion, 3*i+c), 1, e), dense.Row(momentum, 3*i+c))
+		}
 	}
+	addWork(m, motion, momentum)
 }
 
 // Inertia adds ∫ρ Nᵀ·a·N to m. A skew a gives the Coriolis matrix.

@@ -26,9 +26,10 @@ func (f field) addTranslation(first int, s float64) field {
 
 // addSwing adds s·θ×arm, where θ is the three unknowns that start at first.
 func (f field) addSwing(first int, s float64, arm r3.Vec) field {
-	for i, e := range axes {
-		f[first+i] = plus(f[first+i], s, r3.Cross(e, arm))
-	}
+	x, y, z, g := s*arm.X, s*arm.Y, s*arm.Z, f[first:first+3]
+	g[0].Y, g[0].Z = g[0].Y-z, g[0].Z+y
+	g[1].Z, g[1].X = g[1].Z-x, g[1].X+z
+	g[2].X, g[2].Y = g[2].X-y, g[2].Y+x
 	return f
 }
 

@@ -44,10 +44,11 @@ func NewPlane(x []r3.Vec, sheet Sheet, incompatible bool) (*Plane, error) {
 func (*Plane) gradient(p *spot, size int) [2]field {
 	d := [2]field{make(field, size), make(field, size)}
 	for a, v := range p.values {
+		v = p.slopes(v)
 		d[0].addTranslation(3*a, v.r)
 		d[1].addTranslation(3*a, v.s)
 	}
-	return p.gradient(d)
+	return d
 }
 
 // Geometric implements Element.

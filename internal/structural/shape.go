@@ -15,9 +15,10 @@ var (
 	}
 )
 
-// Rules on the unit triangle, exact to degrees 2 and 5.
+// Rules on the unit triangle, exact to degrees 2, 3 and 5.
 var (
 	triangle3 = orbit(1.0/6, 1.0/6)
+	triangle4 = append(orbit(0.2, 25.0/96), site{1.0 / 3, 1.0 / 3, -27.0 / 96})
 	triangle7 = append(append(
 		orbit((6-math.Sqrt(15))/21, (155-math.Sqrt(15))/2400),
 		orbit((6+math.Sqrt(15))/21, (155+math.Sqrt(15))/2400)...),

@@ -29,6 +29,7 @@ type Shell struct {
 	normals []r3.Vec
 	size    int // nodal and internal unknowns
 	stress  blas64.General
+	store   field // behind a motion
 }
 
 // Internal unknowns by number of nodes: the incompatible modes of the 4-node
@@ -41,6 +42,7 @@ func NewShell(x []r3.Vec, sheet Sheet) (*Shell, error) {
 	if err := e.place(x); err != nil {
 		return nil, err
 	}
+	e.store = make(field, 7*e.size)
 	strain := e.strains()
 	e.stress = e.stresses(strain)
 	var err error
@@ -69,17 +71,18 @@ func (e *Shell) place(x []r3.Vec) error {
 	return err
 }
 
-// motion holds the fields at one point; the pairs are derivatives along r and s.
+// motion holds the fields at one point; the pairs are derivatives as spot.slopes gives them.
 type motion struct {
 	u, theta, tilt field // displacement, rotation, change of the director
 	du, dtilt      [2]field
 	director       r3.Vec
-	ddirector      [2]r3.Vec
+	curvature      [2]r3.Vec
 }
 
+// motion returns fields that last until its next call.
 func (e *Shell) motion(p *spot) motion {
-	store := make(field, 7*e.size)
-	part := func(i int) field { return store[i*e.size : (i+1)*e.size] }
+	clear(e.store)
+	part := func(i int) field { return e.store[i*e.size : (i+1)*e.size] }
 	m := motion{u: part(0), theta: part(1), tilt: part(2), du: [2]field{part(3), part(4)}, dtilt: [2]field{part(5), part(6)}}
 	turn := func(first int, v value, n r3.Vec) {
 		m.theta.addTranslation(first, v.n)
@@ -88,15 +91,15 @@ func (e *Shell) motion(p *spot) motion {
 		m.dtilt[1].addSwing(first, v.s, n)
 	}
 	for a, v := range p.values {
-		n := e.normals[a]
+		v, n := p.slopes(v), e.normals[a]
 		m.u.addLinked(a, v.n, e.arms[a])
 		m.du[0].addLinked(a, v.r, e.arms[a])
 		m.du[1].addLinked(a, v.s, e.arms[a])
 		turn(6*a+3, v, n)
-		m.director, m.ddirector = plus(m.director, v.n, n), [2]r3.Vec{plus(m.ddirector[0], v.r, n), plus(m.ddirector[1], v.s, n)}
+		m.director, m.curvature = plus(m.director, v.n, n), [2]r3.Vec{plus(m.curvature[0], v.r, n), plus(m.curvature[1], v.s, n)}
 	}
 	if nodes := len(p.values); nodes > 4 {
-		v := e.surface.bubble(p.site)
+		v := p.slopes(e.surface.bubble(p.site))
 		turn(6*nodes, v, e.surface.middle.n)
 		if nodes == 8 {
 			m.u.addTranslation(6*nodes+3, v.n)
@@ -112,18 +115,14 @@ func (e *Shell) strains() blas64.General {
 	s := e.surface
 	strain := dense.New(shellRows*len(s.spots), e.size)
 	for g, p := range s.spots {
-		m, first, j := e.motion(&p), shellRows*g, &p.inverse
-		du, plane := p.gradient(m.du), [2]r3.Vec{p.e1, p.e2}
+		m, first := e.motion(&p), shellRows*g
+		du, plane := m.du, [2]r3.Vec{p.e1, p.e2}
 		if len(s.nodes) == 4 {
 			s.addIncompatible(du, &p, 24)
 		}
-		var curvature [2]r3.Vec
-		for i := range curvature {
-			curvature[i] = plus(r3.Scale(j[i][0], m.ddirector[0]), j[i][1], m.ddirector[1])
-		}
 		addStrain(strain, first+membraneRows, plane, du)
-		addStrain(strain, first+bendingRows, plane, p.gradient(m.dtilt))
-		addStrain(strain, first+bendingRows, curvature, du)
+		addStrain(strain, first+bendingRows, plane, m.dtilt)
+		addStrain(strain, first+bendingRows, m.curvature, du)
 		drill := m.theta.project(dense.Row(strain, first+drillRow), 1, p.n)
 		du[1].project(du[0].project(drill, -0.5, p.e2), 0.5, p.e1)
 	}
@@ -135,12 +134,11 @@ func (e *Shell) strains() blas64.General {
 }
 
 // assumed samples a strain of width components at the sites of t, and returns it at the integration points.
-func (e *Shell) assumed(t *tying, width int, sample func(dst blas64.General, first int, p *spot, m *motion)) blas64.General {
+func (e *Shell) assumed(t *tying, width int, sample func(dst blas64.General, first int, a [2]r3.Vec, m motion)) blas64.General {
 	sampled := dense.New(width*len(t.sites), e.size)
 	for i, at := range t.sites {
 		p := e.surface.locate(at)
-		m := e.motion(&p)
-		sample(sampled, width*i, &p, &m)
+		sample(sampled, width*i, p.a, e.motion(&p))
 	}
 	out := dense.New(width*len(e.surface.spots), e.size)
 	dense.Gemm(blas.NoTrans, blas.NoTrans, 1, t.mix.RawMatrix(), sampled, 0, out)
@@ -148,9 +146,9 @@ func (e *Shell) assumed(t *tying, width int, sample func(dst blas64.General, fir
 }
 
 func (e *Shell) tieShear(strain blas64.General) {
-	tied := e.assumed(shearTying[len(e.arms)], 2, func(dst blas64.General, first int, p *spot, m *motion) {
+	tied := e.assumed(shearTying[len(e.arms)], 2, func(dst blas64.General, first int, a [2]r3.Vec, m motion) {
 		for i := range 2 {
-			m.du[i].project(m.tilt.project(dense.Row(dst, first+i), 1, p.a[i]), 1, m.director)
+			m.du[i].project(m.tilt.project(dense.Row(dst, first+i), 1, a[i]), 1, m.director)
 		}
 	})
 	for g, p := range e.surface.spots {
@@ -165,8 +163,8 @@ func (e *Shell) tieShear(strain blas64.General) {
 // tieMembrane replaces the membrane strain with the assumed one, but keeps its
 // mean over the element: a distorted element then passes the patch test.
 func (e *Shell) tieMembrane(strain blas64.General) {
-	tied := e.assumed(membraneTying[len(e.arms)], 3, func(dst blas64.General, first int, p *spot, m *motion) {
-		addStrain(dst, first, p.a, m.du)
+	tied := e.assumed(membraneTying[len(e.arms)], 3, func(dst blas64.General, first int, a [2]r3.Vec, m motion) {
+		addStrain(dst, first, a, m.du)
 	})
 	lost := dense.New(3, e.size)
 	for g, p := range e.surface.spots {
@@ -219,7 +217,7 @@ func (e *Shell) stresses(strain blas64.General) blas64.General {
 func (e *Shell) Geometric(k blas64.General, u []float64) {
 	all := e.complete(u)
 	for g, p := range e.surface.spots {
-		du := p.gradient(e.motion(&p).du)
+		du := e.motion(&p).du
 		addMembraneForces(k, e.stress, shellRows*g+membraneRows, all, [2]field{e.nodal(du[0]), e.nodal(du[1])})
 	}
 }
@@ -241,7 +239,7 @@ func (e *Shell) Body(lumped bool) Body {
 	}
 	for _, p := range e.surface.spots {
 		m := e.motion(&p)
-		add(p.area, p.x, p.n, e.nodal(m.u), e.nodal(m.theta))
+		add(p.area, p.x, p.n, slices.Clone(e.nodal(m.u)), slices.Clone(e.nodal(m.theta)))
 	}
 	return body
 }

@@ -41,7 +41,7 @@ type spot struct {
 	a         [2]r3.Vec // derivatives of x along r and s
 	e1, e2, n r3.Vec
 	area      float64       // weight times Jacobian
-	inverse   [2][2]float64 // [i][α]: derivative of r or s (α) along e1 or e2 (i)
+	inverse   [2][2]float64 // [i][α]: derivative of r or s (α) along e1 or e2 (i); the identity until oriented
 }
 
 // newSurface lays out the geometry; axis gives the direction of e1 at the centre.
@@ -58,6 +58,7 @@ func newSurface(x []r3.Vec, axis r3.Vec) (*surface, error) {
 		return nil, errors.New("is normal to the first axis of its material")
 	}
 	s.middle.orient(axis)
+	s.spots = make([]spot, 0, len(s.rule))
 	for _, p := range s.rule {
 		at := s.locate(p)
 		if !(r3.Dot(at.n, s.middle.n) > 0) {
@@ -72,7 +73,7 @@ func newSurface(x []r3.Vec, axis r3.Vec) (*surface, error) {
 }
 
 func (s *surface) locate(p site) spot {
-	out := spot{site: p, values: s.at(p)}
+	out := spot{site: p, values: s.at(p), inverse: [2][2]float64{{1, 0}, {0, 1}}}
 	for i, v := range out.values {
 		d := r3.Sub(s.x[i], s.x[0])
 		out.x, out.a[0], out.a[1] = plus(out.x, v.n, s.x[i]), plus(out.a[0], v.r, d), plus(out.a[1], v.s, d)
@@ -90,10 +91,10 @@ func (p *spot) orient(axis r3.Vec) {
 	p.inverse = [2][2]float64{{ys / det, -yr / det}, {-xs / det, xr / det}}
 }
 
-// gradient turns derivatives along r and s into those along e1 and e2.
-func (p *spot) gradient(d [2]field) [2]field {
+// slopes returns a function with its derivatives along e1 and e2, in place of r and s.
+func (p *spot) slopes(v value) value {
 	j := &p.inverse
-	return [2]field{combine(j[0][0], d[0], j[0][1], d[1]), combine(j[1][0], d[0], j[1][1], d[1])}
+	return value{v.n, j[0][0]*v.r + j[0][1]*v.s, j[1][0]*v.r + j[1][1]*v.s}
 }
 
 // addIncompatible adds to a gradient Wilson's four modes of a quadrilateral,

@@ -127,7 +127,7 @@ var shearTying = map[int]*tying{
 		func(r, s float64) [][]float64 {
 			return append(spread([]float64{1, r, s}, []float64{1, r, s}), []float64{r * s, -r * r}, []float64{s * s, -r * s})
 		},
-		append(onSides(triangleNodes[:3], gauss2, vectorAlong), mean(triangle7, 0, 2), mean(triangle7, 1, 2))),
+		append(onSides(triangleNodes[:3], gauss2, vectorAlong), mean(triangle4, 0, 2), mean(triangle4, 1, 2))),
 	8: newTying(shapes[8].rule,
 		func(r, s float64) [][]float64 { return spread(linearByQuadratic(r, s), linearByQuadratic(s, r)) },
 		append(onSides(squareNodes[:4], gauss2, vectorAlong), acrossSquare(2)...)),

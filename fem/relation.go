@@ -110,18 +110,22 @@ func (n *numbering) appendTie(out []relation, positions [][3]float64, t *tiePoin
 	gap := r3.Dot(normal, offset)
 	axes := n.axesAt(positions, t.node)
 	for d := UX; d <= RZ; d++ {
-		if !n.present[t.node].has(d) || slices.ContainsFunc(t.face, func(m int32) bool { return !n.present[m].has(d) }) {
+		missing := slices.ContainsFunc(t.face, func(m int32) bool { return !n.present[m].has(d) })
+		if !n.present[t.node].has(d) || missing && d <= UZ {
 			continue
 		}
 		terms := append(make([]term, 0, 1+3*len(t.face)), term{dofOf(t.node, d), 1})
 		for a, master := range t.face {
-			weights := r3.Scale(-p.Shape[a], axes[d%3])
-			if d <= UZ {
+			weights, first := r3.Scale(-p.Shape[a], axes[d%3]), d/3*3
+			if missing { // a solid's face turns by the gradient of its displacement
+				tilt := r3.Cross(normal, p.Gradients[a])
+				weights, first = r3.Sub(r3.Scale(r3.Dot(axes[d%3], tilt), normal), r3.Scale(r3.Dot(axes[d%3], normal)/2, tilt)), UX
+			} else if d <= UZ {
 				weights = r3.Sub(weights, r3.Scale(r3.Dot(p.Gradients[a], offset), axes[d%3]))
 				weights = r3.Add(weights, r3.Scale(gap*r3.Dot(p.Gradients[a], axes[d]), normal))
 			}
 			for j, w := range array(weights) {
-				terms = n.along(terms, positions, master, d/3*3+DOF(j), w)
+				terms = n.along(terms, positions, master, first+DOF(j), w)
 			}
 		}
 		out = append(out, relation{terms: terms, source: t.source, slack: tieSlack})

@@ -69,14 +69,16 @@ func TestShellTiedToTheEndOfASolidCarriesItsMoment(t *testing.T) {
 	}
 	b.element(fem.Hex8Incompatible, block...)
 	b.section(fem.Section{Thickness: thickness})
-	b.sheet(fem.Shell8, 4, func(r, s float64) point { return point{0.1 + 9.9*r, width * s} })
+	b.sheet(fem.Shell8, 8, func(r, s float64) point { return point{0.1 + 9.9*r, width * s} })
 	tie := fem.Tie{Faces: []fem.Face{{Element: 1, Side: 4}}}
-	for i := range 9 {
-		tie.Nodes = append(tie.Nodes, b.node(point{0.1, width * float64(i) / 8}))
+	for i := range 17 {
+		tie.Nodes = append(tie.Nodes, b.node(point{0.1, width * float64(i) / 16}))
 	}
 	b.Ties = []fem.Tie{tie}
+	hz := cantileverHz(thickness*thickness/12, 1)
+	b.check(t, 0.005, 0, 0, 0, 0, 0, 0, hz*4.730041*4.730041/(1.875104*1.875104))
 	b.hold(atRoot, all...)
-	b.check(t, 0.005, cantileverHz(thickness*thickness/12, 1))
+	b.check(t, 0.005, hz)
 }
 
 func TestLumpedMassConverges(t *testing.T) {

@@ -38,7 +38,8 @@ func FromModes(hz, force, response []float64, d dynamics.Damping) (*Poles, error
 	}
 	p := new(Poles)
 	for j, f := range hz {
-		k, residue := math.Pow(2*math.Pi*f, 2), force[j]*response[j]
+		omega := 2 * math.Pi * f
+		k, residue := omega*omega, force[j]*response[j]
 		viscous := modal.Viscous(k, d)
 		if sum := k + residue + viscous + d.Loss; f < 0 || math.IsNaN(sum) || math.IsInf(sum, 0) {
 			return nil, fault.Input("mode %d has frequency %g Hz, residue %g and damping %+v; all must be finite, and the frequency not negative", j+1, f, residue, d)

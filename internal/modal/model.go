@@ -167,8 +167,10 @@ func (m *Model) damp(a *Matrices) error {
 // alignRigid turns the rigid modes so that c does not couple them. That sets
 // apart the undamped ones, whose double root would spoil a general eigensolver.
 func (m *Model) alignRigid(c blas64.General) error {
-	first, end := slices.Index(m.K, 0), 0
-	for end = first + 1; end < m.Modes && m.K[end] == 0; end++ {
+	first := slices.Index(m.K, 0)
+	end := first + 1
+	for end < m.Modes && m.K[end] == 0 {
+		end++
 	}
 	if c.Rows == 0 || first < 0 || end-first < 2 {
 		return nil

@@ -13,10 +13,10 @@ import (
 	"github.com/stodyn/stodyn/internal/testsys"
 )
 
-func compare(t *testing.T, got *Result, method string, want []complex128, tolerance float64) {
+func compare(t *testing.T, got *Result, want []complex128, tolerance float64) {
 	t.Helper()
-	if got.Method != method || len(got.Values) != len(want) {
-		t.Fatalf("%d roots by %s, want %d by %s", len(got.Values), got.Method, len(want), method)
+	if got.Method != "krylov" || len(got.Values) != len(want) {
+		t.Fatalf("%d roots by %s, want %d by krylov", len(got.Values), got.Method, len(want))
 	}
 	worst := 0.0
 	for j, value := range got.Values {
@@ -79,7 +79,7 @@ func TestKrylovAgreesWithDense(t *testing.T) {
 			if len(c.Z) > 0 && len(c.C) > 0 {
 				tolerance = 1e-6 // the high modes that the dashpots stir are damped as Ritz vectors
 			}
-			compare(t, got, "krylov", want.Values, tolerance)
+			compare(t, got, want.Values, tolerance)
 		})
 	}
 }
@@ -98,7 +98,7 @@ func TestRayleighChainOf20000(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	compare(t, got, "krylov", want, 1e-7)
+	compare(t, got, want, 1e-7)
 }
 
 // The lowest roots belong to the highest undamped modes, and lie 1e-8 apart.
@@ -115,7 +115,7 @@ func TestOverdampedCluster(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	compare(t, got, "krylov", want[:count], 1e-10)
+	compare(t, got, want[:count], 1e-10)
 }
 
 func TestRepeatedRootsAreAllFound(t *testing.T) {
@@ -154,7 +154,7 @@ func TestRepeatedRootsAreAllFound(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			compare(t, got, "krylov", want, 1e-8)
+			compare(t, got, want, 1e-8)
 		})
 	}
 }

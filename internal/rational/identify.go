@@ -70,7 +70,8 @@ func Amplitude(hz, amplitudes []float64, like *Fit) *Fit {
 	top, level := hz[len(hz)-1], max(slices.Max(amplitudes), math.SmallestNonzeroFloat64)
 	d := &samples{squared: true}
 	for i, f := range hz {
-		d.s, d.values = append(d.s, complex(f*f/(top*top), 0)), append(d.values, complex(math.Pow(amplitudes[i]/level, 2), 0))
+		omega, amplitude := f/top, amplitudes[i]/level
+		d.s, d.values = append(d.s, complex(omega*omega, 0)), append(d.values, complex(amplitude*amplitude, 0))
 	}
 	d.weigh()
 	var start *function

@@ -7,6 +7,7 @@ import (
 
 	"github.com/stodyn/stodyn/internal/cmat"
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/limit"
 )
 
 // Curve is a Model made ready for some frequencies. It is safe for concurrent use.
@@ -75,8 +76,8 @@ func (m *Model) consistent() bool {
 			return false
 		}
 	}
-	return len(m.Hz) > 0 && len(m.Features) == want && !slices.ContainsFunc(m.Features, func(f feature) bool {
-		return f.Surrogate != nil && f.Surrogate.Inputs() != m.Inputs
+	return m.Runs > 0 && m.Runs <= limit.Runs && len(m.Hz) > 0 && len(m.Features) == want && !slices.ContainsFunc(m.Features, func(f feature) bool {
+		return f.Surrogate != nil && (f.Surrogate.Inputs() != m.Inputs || len(f.Surrogate.HeldOut()) != m.Runs)
 	})
 }
 

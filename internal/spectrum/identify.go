@@ -73,11 +73,11 @@ func identify(ctx context.Context, d *Data, s *screen, threads int) ([]*frf.Pole
 // j-th of a typical run. A weak mode, or one that leaves the band, is not found
 // in every run; where it is missing it is predicted from the others.
 func align(runs []*frf.Poles, s *screen, low, high float64) [][]resonance {
-	const maxRatio, margin, rounds = 0.3, 1.15, 8
+	const maxRatio, margin, rounds = 0.3, 1.3, 8
 	found, counts := make([][]resonance, len(runs)), make([]int, len(runs))
 	for i, p := range runs {
-		found[i] = slices.DeleteFunc(resonances(p, math.Pow(low/margin, 2), maxRatio), func(r resonance) bool {
-			return r[stiffness] > math.Pow(margin*high, 2)
+		found[i] = slices.DeleteFunc(resonances(p, low*low/margin, maxRatio), func(r resonance) bool {
+			return r[stiffness] > margin*high*high
 		})
 		counts[i] = len(found[i])
 	}

@@ -88,7 +88,7 @@ func ratioLimit(runs []*frf.Poles, maxStiffness float64) float64 {
 
 // tabulate returns table[run][j], the j-th resonance of each run, as far as all have one.
 func tabulate(runs []*frf.Poles, low, high float64) [][]resonance {
-	rigid := math.Pow(1e-4*high, 2)
+	rigid := 1e-8 * high * high
 	if low > 0 {
 		rigid = min(rigid, low*low/100)
 	}

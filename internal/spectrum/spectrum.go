@@ -83,6 +83,7 @@ func Fit(ctx context.Context, d Data, opt Options) (*Model, error) {
 	if err := d.complete(); err != nil {
 		return nil, err
 	}
+	opt.Surrogate.SDD.SkipValidation = false // the held-out features make the held-out response
 	switch opt.Method {
 	case Pointwise:
 		return d.pointwise(ctx, opt)

@@ -61,8 +61,8 @@ func (s study) solve(t testing.TB, x *mat.Dense) Data {
 	return d
 }
 
-func (s study) runs(t testing.TB, n int, seed uint64) Data {
-	return s.solve(t, sampling.LatinHypercube(n, s.laws, rand.NewPCG(seed, 0)))
+func (s study) runs(t testing.TB, n int) Data {
+	return s.solve(t, sampling.LatinHypercube(n, s.laws, rand.NewPCG(1, 0)))
 }
 
 func link(a, b string, value float64) dynamics.Link {
@@ -75,7 +75,9 @@ func paperCase2(t testing.TB) study {
 	if err != nil {
 		t.Fatal(err)
 	}
-	pair := func(v float64) []dynamics.Link { return []dynamics.Link{link(dynamics.Ground, "a", v), link("a", "b", v)} }
+	pair := func(v float64) []dynamics.Link {
+		return []dynamics.Link{link(dynamics.Ground, "a", v), link("a", "b", v)}
+	}
 	return study{[]sampling.Law{law, law, law}, func(x []float64) *dynamics.Lumped {
 		return &dynamics.Lumped{Masses: []dynamics.Mass{{Node: "a", Value: x[0]}, {Node: "b", Value: x[0]}}, Dampers: pair(x[1]), Springs: pair(15000 * x[2])}
 	}, "a", "a", floats.Span(make([]float64, 100), 10, 35)}
@@ -148,7 +150,7 @@ func errorsOn(t testing.TB, m *Model, fresh Data) (single, deviation float64) {
 // The reference is the closed form on many points.
 func TestPaperCase2From50Runs(t *testing.T) {
 	s := paperCase2(t)
-	m := fit(t, s.runs(t, 50, 1), Options{})
+	m := fit(t, s.runs(t, 50), Options{})
 	got, err := m.Summarise(t.Context(), inputs(t, s.laws), []float64{0.5}, 1)
 	if err != nil || m.Method != Modal {
 		t.Fatal(m.Method, err)
@@ -196,7 +198,7 @@ func TestCrossingAndVeeringModes(t *testing.T) {
 		"uneven loss": absorbers(100, unevenLoss),
 	} {
 		t.Run(name, func(t *testing.T) {
-			d := s.runs(t, 100, 1)
+			d := s.runs(t, 100)
 			m, err := d.modal(t.Context(), quadratic())
 			if err != nil {
 				t.Fatal(err)
@@ -222,7 +224,7 @@ func TestResponsesWithoutModes(t *testing.T) {
 	for name, s := range map[string]study{"sharp": paperCase2(t), "veering": absorbers(30, dashpots)} {
 		for _, given := range []string{"complex", "amplitude"} {
 			t.Run(name+" "+given, func(t *testing.T) {
-				d := s.runs(t, 80, 1)
+				d := s.runs(t, 80)
 				if d.Poles = nil; given == "amplitude" {
 					d.Values = nil
 				}
@@ -262,7 +264,7 @@ func TestFallsBackWhereCurvesAreNotRational(t *testing.T) {
 }
 
 func TestModelReadsBack(t *testing.T) {
-	d := paperCase2(t).runs(t, 20, 1)
+	d := paperCase2(t).runs(t, 20)
 	d.Quantity, d.Amplitudes = frf.Accelerance, nil
 	m := fit(t, d, Options{})
 	text, err := json.Marshal(m)

@@ -83,7 +83,9 @@ func Cases(n int) []Case {
 	}
 	root, tip := Chain(n, 0, n/2), Chain(n, n/2, n)
 	held, free := dynamics.Sum{root[0], tip[0]}, Chain(n, 1, n)
-	spin := Banded(n, 1, func(i, j int) float64 { return float64(i-j) * 300 / float64(n) * float64(min(i, j)%2) * math.Sqrt(float64(n)) })
+	spin := Banded(n, 1, func(i, j int) float64 {
+		return float64(i-j) * 300 / float64(n) * float64(min(i, j)%2) * math.Sqrt(float64(n))
+	})
 	rayleigh := func(k dynamics.Sum) dynamics.Sum { return append(mass.Scaled(3), k.Scaled(2e-5)...) }
 	prony := []dynamics.Relaxation{{Time: 2e-3, K: tip.Scaled(0.6)}, {Time: 0.1, K: tip.Scaled(0.3)}}
 	return []Case{

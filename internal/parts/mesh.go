@@ -126,7 +126,7 @@ func (m *Mesh) block(nu, nv, nw int, s shape, groups ...string) {
 		for _, g := range groups {
 			m.groups[g] = append(m.groups[g], id)
 		}
-		m.elements = append(m.elements, fem.Element{ID: id, Type: fem.Hex20Reduced, Nodes: hex})
+		m.elements = append(m.elements, fem.Element{ID: id, Type: fem.Hex20, Nodes: hex})
 	}
 }
 

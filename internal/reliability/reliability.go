@@ -65,8 +65,9 @@ func Estimate(ctx context.Context, p Problem) (*Result, error) {
 	result := new(Result)
 	band, stretch := p.errorBand()
 	var fix *correction
-	const enough = 10 // runs on each side of the limit, which then pin it down
-	if beyond := countNegative(p.Solved); p.Solve != nil && p.Budget >= 2*minBatch && beyond < min(enough, len(p.Solved)/2) && stretch < remote {
+	const enough = 10 // runs beyond the limit, which then pin it down
+	rare := countNegative(p.Solved) < min(enough, len(p.Solved)/100+1)
+	if rare && p.Solve != nil && p.Budget >= 2*minBatch && stretch < remote {
 		var err error
 		if fix, err = p.refine(ctx, result); err != nil {
 			return nil, err

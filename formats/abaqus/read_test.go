@@ -247,6 +247,9 @@ func FuzzRead(f *testing.F) {
 			d, err = build("fuzz.inp", &l)
 		}
 		if err == nil {
+			if a, err := fem.NewAssembler(d.Model, fem.Options{Threads: 1}); err == nil {
+				_, _ = a.Assemble(t.Context(), fem.Parameters{}) // may fail, but not panic
+			}
 			err = Write(io.Discard, d)
 		}
 		if err != nil && !errors.Is(err, fault.ErrInput) {

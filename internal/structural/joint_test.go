@@ -33,7 +33,7 @@ func TestFoldedShellsMakeATube(t *testing.T) {
 		}
 		b.hold(atRoot, all...)
 		hz := cantileverHz(2*side*side*side*wall/3, 4*side*wall)
-		b.check(t, 0.005, hz, hz)
+		b.check(t, hz, hz)
 	})
 }
 
@@ -51,9 +51,9 @@ func TestOffsetShellAndBeamMakeATee(t *testing.T) {
 			stem := rectangle(depth, web)
 			stem.Profile.Offset[0] = -depth / 2
 			b.section(stem)
-			b.line(beam, point{}, point{10}, 24)
+			b.line(beam, point{10}, 24)
 			b.hold(atRoot, all...)
-			b.check(t, 0.005, cantileverHz(inertia, area))
+			b.check(t, cantileverHz(inertia, area))
 		}
 	}
 }
@@ -76,9 +76,9 @@ func TestShellTiedToTheEndOfASolidCarriesItsMoment(t *testing.T) {
 	}
 	b.Ties = []fem.Tie{tie}
 	hz := cantileverHz(thickness*thickness/12, 1)
-	b.check(t, 0.005, 0, 0, 0, 0, 0, 0, hz*4.730041*4.730041/(1.875104*1.875104))
+	b.check(t, 0, 0, 0, 0, 0, 0, hz*4.730041*4.730041/(1.875104*1.875104))
 	b.hold(atRoot, all...)
-	b.check(t, 0.005, hz)
+	b.check(t, hz)
 }
 
 func TestLumpedMassConverges(t *testing.T) {
@@ -86,7 +86,7 @@ func TestLumpedMassConverges(t *testing.T) {
 	for kind, n := range (fineness{fem.Shell3: 32, fem.Shell4: 32, fem.Shell6: 16, fem.Shell8: 16}) {
 		b := supportedPlate(kind, n)
 		b.Lumped = true
-		b.check(t, 0.005, 2.3767, 5.9418, 5.9418)
+		b.check(t, 2.3767, 5.9418, 5.9418)
 	}
 }
 

@@ -54,12 +54,12 @@ func between(p, q point, t float64) point {
 	return point{p[0] + t*(q[0]-p[0]), p[1] + t*(q[1]-p[1]), p[2] + t*(q[2]-p[2])}
 }
 
-// line meshes a straight line with spans gaps between nodes.
-func (b *builder) line(kind fem.ElementType, from, to point, spans int) {
+// line meshes a straight line from the origin, with spans gaps between nodes.
+func (b *builder) line(kind fem.ElementType, to point, spans int) {
 	for i, step := 0, kind.NodeCount()-1; i < spans; i += step {
 		var points []point
 		for j := range step + 1 {
-			points = append(points, between(from, to, float64(i+j)/float64(spans)))
+			points = append(points, between(point{}, to, float64(i+j)/float64(spans)))
 		}
 		b.element(kind, points...)
 	}
@@ -110,8 +110,9 @@ func (b *builder) system(t *testing.T) *dynamics.System {
 }
 
 // check compares the lowest frequencies; a wanted 0 is a rigid mode.
-func (b *builder) check(t *testing.T, tolerance float64, want ...float64) {
+func (b *builder) check(t *testing.T, want ...float64) {
 	t.Helper()
+	const tolerance = 0.005
 	modes, err := eigen.Solve(t.Context(), b.system(t), eigen.Options{Count: len(want), Threads: 1})
 	if err != nil {
 		t.Fatal(err)
@@ -150,7 +151,7 @@ func doubleCross(kind fem.ElementType, n int) *builder {
 	b.section(s)
 	for arm := range 8 {
 		sin, cos := math.Sincos(float64(arm) * math.Pi / 4)
-		b.line(kind, point{}, point{5 * cos, 5 * sin}, n)
+		b.line(kind, point{5 * cos, 5 * sin}, n)
 	}
 	b.hold(everywhere, fem.UZ, fem.RX, fem.RY)
 	b.hold(func(x, y float64) bool { return math.Hypot(x, y) > 4.999 }, fem.UX, fem.UY)
@@ -160,7 +161,7 @@ func doubleCross(kind fem.ElementType, n int) *builder {
 func offCentreMasses(kind fem.ElementType, n int) *builder {
 	b := newBuilder()
 	b.section(fem.Section{Profile: fem.Profile{Shape: "circle", Sizes: []float64{0.25}}, Slender: true})
-	b.line(kind, point{}, point{10}, n)
+	b.line(kind, point{10}, n)
 	for i, mass := range []float64{10000, 1000} {
 		at := point{10, 2 - 4*float64(i)}
 		b.section(fem.Section{Value: mass})
@@ -174,7 +175,7 @@ func offCentreMasses(kind fem.ElementType, n int) *builder {
 func deepBeam(kind fem.ElementType, n int) *builder {
 	b := newBuilder()
 	b.section(rectangle(2, 2))
-	b.line(kind, point{}, point{10}, n)
+	b.line(kind, point{10}, n)
 	b.hold(atRoot, fem.UX, fem.RX)
 	b.hold(func(x, _ float64) bool { return onEnd(x) }, fem.UY, fem.UZ)
 	return b
@@ -263,7 +264,7 @@ func (f fineness) each(t *testing.T, name string, test func(t *testing.T, kind f
 
 func TestNAFEMSFrequencies(t *testing.T) {
 	for _, c := range nafems {
-		c.meshes.each(t, c.name, func(t *testing.T, kind fem.ElementType, n int) { c.build(kind, n).check(t, 0.005, c.hz...) })
+		c.meshes.each(t, c.name, func(t *testing.T, kind fem.ElementType, n int) { c.build(kind, n).check(t, c.hz...) })
 	}
 }
 
@@ -287,7 +288,7 @@ func TestNAFEMSHollowSphere(t *testing.T) {
 		b.Frames = append(b.Frames, fem.Frame{Nodes: []int{n.ID}, A: n.Position, B: point{1: 1}})
 	}
 	b.hold(everywhere, fem.UY, fem.UZ)
-	b.check(t, 0.005, 369.94, 838.03, 1451.19, 2116.96, 2795.81)
+	b.check(t, 369.94, 838.03, 1451.19, 2116.96, 2795.81)
 }
 
 // peak checks the amplitude at a node under a uniform load along z, given as an acceleration of the mass.

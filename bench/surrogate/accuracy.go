@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/stodyn/stodyn/internal/surrogate"
 	"github.com/stodyn/stodyn/sampling"
 	"github.com/stodyn/stodyn/sdd"
 )
@@ -85,7 +86,28 @@ func (s *scores) add(ctx context.Context, p problem, seed uint64, opt options) e
 	// Held-out runs carry the noise too.
 	expected := math.Hypot(ours*deviation, p.noise) / math.Hypot(deviation, p.noise)
 	s.ours, s.estimate = append(s.ours, ours), append(s.estimate, model.CVError()/expected)
-	s.best = append(s.best, math.NaN())
+	if !opt.quick {
+		err = s.addBest(ctx, t, seed)
+	}
+	return err
+}
+
+func (s *scores) addBest(ctx context.Context, t trial, seed uint64) error {
+	names := make([]string, len(t.laws))
+	for k := range names {
+		names[k] = fmt.Sprint("x", k+1)
+	}
+	inputs, err := surrogate.NewInputs(names, t.laws, nil, seed)
+	if err != nil {
+		return err
+	}
+	model, err := surrogate.Fit(ctx, t.x, t.y, inputs, surrogate.Options{Kind: surrogate.Best, SDD: sdd.Options{Seed: seed, Threads: 1}})
+	if err != nil {
+		return err
+	}
+	predicted := make([]float64, freshPoints)
+	model.PredictTo(predicted, t.fresh)
+	s.best = append(s.best, t.relativeError(predicted))
 	return nil
 }
 
@@ -116,7 +138,7 @@ func median(values []float64) float64 {
 func accuracy(ctx context.Context, only *regexp.Regexp, opt options) error {
 	fmt.Println("| Function | Kind | Inputs | Runs | Default | Best | Chaos | GP | cv_error / error | CPU s |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
-	near, fits := 0, 0
+	near, fits, excused := 0, 0, 0
 	for _, p := range problems {
 		if !only.MatchString(p.name) {
 			continue
@@ -131,7 +153,12 @@ func accuracy(ctx context.Context, only *regexp.Regexp, opt options) error {
 			median(s.ours), median(s.best), median(s.chaos), median(s.process), slices.Min(s.estimate), slices.Max(s.estimate), median(s.seconds))
 		near += floats.Count(func(ratio float64) bool { return ratio >= 0.5 && ratio <= 2 }, s.estimate)
 		fits += len(s.estimate)
+		for i, ratio := range s.estimate {
+			if (ratio < 0.5 || ratio > 2) && max(ratio, 1)*s.ours[i] < 1e-3 {
+				excused++
+			}
+		}
 	}
-	fmt.Printf("\ncv_error is within a factor of 2 of the true error in %d of %d fits.\n", near, fits)
+	fmt.Printf("\ncv_error is within a factor of 2 of the true error in %d of %d fits; in %d more, both are under 1e-3.\n", near, fits, excused)
 	return nil
 }

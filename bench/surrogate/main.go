@@ -36,4 +36,9 @@ func main() {
 	if err := accuracy(ctx, only, opt); err != nil {
 		log.Fatal(err)
 	}
+	if only.MatchString("speed") {
+		if err := speed(ctx, opt); err != nil {
+			log.Fatal(err)
+		}
+	}
 }

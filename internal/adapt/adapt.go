@@ -25,6 +25,9 @@ const (
 	fitRuns    = 30_000
 )
 
+// smallDesign is the product of runs and inputs up to which a further search is cheap.
+const smallDesign = 2000
+
 // Fitter fits outputs on one design. It is safe for concurrent use.
 type Fitter struct {
 	interactions int
@@ -81,12 +84,22 @@ func (f *Fitter) Fit(ctx context.Context, y []float64) (*expansion.Expansion, er
 	c := contest{Fitter: f, y: y[:min(len(y), fitRuns)], work: work, found: make([][]outcome, len(f.scales))}
 	c.best.score, c.best.meanSquare = math.Inf(1), 1
 	for scale := range f.scales {
-		c.selectTerms(ctx, scale, false)
+		c.selectTerms(ctx, scale, profilesOnly)
+	}
+	for scale := range f.scales {
+		c.selectTerms(ctx, scale, noFeatures)
 	}
 	first, smooth := c.scale, c.best
-	c.selectTerms(ctx, first, true)
+	c.selectTerms(ctx, first, anyFeatures)
 	if len(f.scales) > 1 && len(c.best.features) > 0 {
-		c.selectTerms(ctx, 1-first, true)
+		c.selectTerms(ctx, 1-first, anyFeatures)
+	}
+	small := len(y)*len(c.best.axes) <= smallDesign
+	if len(c.best.features) > 0 && c.best.meanSquare < smooth.meanSquare/2 && (small || c.best.meanSquare > 2e-5) {
+		c.selectTerms(ctx, c.scale, knotsFirst)
+		if small {
+			c.selectTerms(ctx, c.scale, smoothFirst)
+		}
 	}
 	selected := c.best
 	// Small terms alone cannot catch up with features that did this much better than polynomials.
@@ -116,13 +129,13 @@ func (c *contest) newSearch(axes []*axis) *search {
 	return &search{axes: axes, y: c.y[:len(axes[0].t)], interactions: c.interactions, buffers: c.work}
 }
 
-// selectTerms enters the model of a stepwise search, with or without features.
-func (c *contest) selectTerms(ctx context.Context, scale int, local bool) {
-	if c.best.meanSquare < exact*exact {
+// selectTerms enters the model of a stepwise search.
+func (c *contest) selectTerms(ctx context.Context, scale int, flavour flavour) {
+	if c.best.meanSquare < exact*exact || flavour > anyFeatures && c.best.meanSquare < 1e-7 {
 		return
 	}
 	s := c.newSearch(c.scales[scale].search())
-	s.local = local
+	s.flavour = flavour
 	o := s.run(ctx)
 	if len(c.y) > searchRuns {
 		s = c.newSearch(c.scales[scale].all())

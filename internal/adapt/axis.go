@@ -122,10 +122,13 @@ func (a *axis) around(t float64) (before, after float64) {
 	return min(a.sorted[i-1], a.sorted[i]-1e-9*a.span()), a.sorted[i]
 }
 
-// gap returns the distance between the runs on either side of t.
+// gap returns the spacing of the runs near t, and at least that of the two on either side.
 func (a *axis) gap(t float64) float64 {
+	const reach = 3
+	i, _ := slices.BinarySearch(a.sorted, t)
+	first, last := max(i-reach, 0), min(i+reach, len(a.sorted))-1
 	before, after := a.around(t)
-	return max(after-before, 1e-6*a.span())
+	return max(after-before, (a.sorted[last]-a.sorted[first])/float64(last-first), 1e-6*a.span())
 }
 
 // newDictionary spreads features of every shape and of several widths over the runs.
@@ -149,7 +152,7 @@ func (a *axis) newDictionary() []entry {
 	spread(8, front, 0)
 	spread(40, peak, 0)
 	spread(16, peak, 0)
-	spread(6, bell, 0)
+	spread(6, peak, 0)
 	return entries
 }
 

@@ -67,10 +67,12 @@ func (s *search) neighbours(t *tangent) []candidate {
 		}
 	}
 	if !t.multiplies && s.interactions >= len(s.axes) {
-		p.candidates = append(p.candidates, candidate{cost: 2})
+		p.candidates = append(p.candidates, candidate{})
 	}
 	always := len(p.candidates)
-	p.interact()
+	if s.round >= additiveRounds && s.flavour != profilesOnly { // γ gets its chance before the interactions that it stands for
+		p.interact()
+	}
 	screened := p.candidates[always:]
 	slices.SortFunc(screened, func(a, b candidate) int { return cmp.Compare(b.merit, a.merit) })
 	return p.candidates[:always+min(len(screened), 60+len(t.terms))]
@@ -189,6 +191,9 @@ func (s *search) newFeatures(t *tangent) []candidate {
 	var candidates []candidate
 	scan := func(entries []entry, atoms []atom, slot int, weight []float64) {
 		for i := range entries {
+			if !s.flavour.offers(entries[i].shape, s.round) {
+				continue
+			}
 			cost := s.cost(atoms) + featureCost(entries[i].shape)
 			candidates = append(candidates, candidate{atoms: atoms, entry: &entries[i], slot: slot, weight: weight, cost: cost})
 		}
@@ -241,7 +246,7 @@ func (t *tangent) suggested(input int) []entry {
 		}
 		for _, other := range []feature{
 			{shape: peak, width: f.width, power: -1}, {shape: peak, width: a.gap(f.at) / 10, power: 0.25},
-			{shape: bell, width: f.width * math.Sqrt2}, {shape: front, width: f.width},
+			{shape: peak, width: 2 * f.width, power: -3}, {shape: front, width: f.width},
 		} {
 			other.at = f.at
 			entries = append(entries, a.entry(other, 0))

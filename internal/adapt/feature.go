@@ -60,6 +60,8 @@ func (f feature) peakValue(member int, z float64) float64 {
 		return v
 	case f.power == -1:
 		return 1 - 1/(1+z*z)
+	case math.Abs(f.power) > 0.01:
+		return (math.Exp(f.power*math.Log(1+z*z)) - 1) / f.power
 	case math.Abs(f.power) < 1e-6:
 		return math.Log(1 + z*z)
 	}

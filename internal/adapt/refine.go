@@ -345,7 +345,8 @@ func (s *search) prune(t *tangent, damping float64) (m model, rise float64) {
 				continue
 			}
 			spread := conditional(inverse, j, t.placement(term.atoms, last))
-			cost := s.cost(term.atoms) + 1 + s.unseenCost(term.atoms, t.norms[j]*t.norms[j], t.norms[j]*t.norms[j]/spread)
+			square := t.norms[j] * t.norms[j]
+			cost := s.cost(term.atoms) + 1 + s.unseenCost(s.unseen(term.atoms, square, square/spread))
 			for _, a := range term.atoms {
 				if a.source >= 0 && uses[a.source] == 1 {
 					cost += featureCost(m.features[a.source].shape)

@@ -16,6 +16,8 @@ import (
 const (
 	// exact is the error, over the output's deviation, at which the search stops.
 	exact = 1e-6
+	// additiveRounds is how many rounds add only terms in one input, and γ.
+	additiveRounds = 2
 	// mostParameters bounds the time of a fit.
 	mostParameters = 300
 )
@@ -27,11 +29,34 @@ type search struct {
 	axes         []*axis
 	y            []float64
 	interactions int
-	local        bool // features may be added
+	flavour      flavour
 
-	round     int
-	promising []bool // by input: its last scan came near to finding a feature
+	round       int
+	unseenShare float64 // of the last model judged
+	promising   []bool  // by input: its last scan came near to finding a feature
 	*buffers
+}
+
+// flavour says which features a search tries first. The first shape that it
+// finds for a place tends to stay, so searches of different flavours compete.
+type flavour int
+
+const (
+	profilesOnly flavour = iota // no features, and no interactions but γ
+	noFeatures
+	anyFeatures
+	knotsFirst
+	smoothFirst
+)
+
+func (f flavour) offers(s shape, round int) bool {
+	switch f {
+	case knotsFirst:
+		return s == knot || round > 6
+	case smoothFirst:
+		return s != knot || round > 3
+	}
+	return true
 }
 
 type buffers struct {
@@ -80,10 +105,10 @@ func logChoose(n, k int) float64 {
 
 func featureCost(s shape) float64 { return 5 + float64(parameters[s]) }
 
-// unseenCost is the price of the part of a polynomial term's unit variance that
-// lies beyond the runs, where its coefficient's error is not checked. square is
-// the term's square norm on the runs, and novel that of its part outside the other terms.
-func (s *search) unseenCost(atoms []atom, square, novel float64) float64 {
+// unseen returns by how much a polynomial term raises the mean square error, as
+// a share, through the part of its unit variance that lies beyond the runs. square
+// is the term's square norm on the runs, and novel that of its part outside the other terms.
+func (s *search) unseen(atoms []atom, square, novel float64) float64 {
 	if slices.ContainsFunc(atoms, func(a atom) bool { return a.source != polynomial }) {
 		return 0
 	}
@@ -93,32 +118,44 @@ func (s *search) unseenCost(atoms []atom, square, novel float64) float64 {
 		own := dense.Dot(values, values)
 		square, novel = own, novel*own/square
 	}
-	return n / 4 * math.Log1p(max(1-square/n, 0)/novel)
+	return max(1-square/n, 0) / novel
+}
+
+// unseenCost is the price of a term's unseen share, beside that of the model's other terms.
+func (s *search) unseenCost(share float64) float64 {
+	return float64(len(s.y)) / 4 * math.Log1p(share/(1+s.unseenShare))
 }
 
 // run returns the best model of all rounds.
 func (s *search) run(ctx context.Context) outcome {
 	const (
-		mostRounds = 40
+		mostRounds = 25
 		patience   = 3
+		progress   = 0.05 // the least fall of the error that counts
 	)
 	s.promising = slices.Repeat([]bool{true}, len(s.axes))
 	t := s.refine(model{}, 1)
 	best := outcome{state: t.state, meanSquare: 1, score: math.Inf(1)}
 	for idle := 0; s.round < mostRounds && idle < patience; s.round++ {
 		basis, now := s.judge(t)
-		if idle++; now.score < best.score-1 {
+		if idle++; now.score < best.score-1-progress*float64(len(s.y)) || s.round <= additiveRounds {
 			idle = 0
 		}
 		if now.score < best.score || s.round == 0 {
 			best = now
 		}
-		if best.meanSquare < exact*exact || idle == patience || ctx.Err() != nil {
+		if best.meanSquare < exact*exact || idle == patience || s.goodEnough(best) || ctx.Err() != nil {
 			break
 		}
 		t = s.trim(s.simplify(s.trim(s.refine(s.grow(t, basis), 8))))
 	}
 	return best
+}
+
+// goodEnough reports whether a model with features may stop short of exact: its last digits come slowly.
+func (s *search) goodEnough(o outcome) bool {
+	const enough, rounds = 3e-4, 8
+	return len(o.features) > 0 && o.meanSquare < enough*enough && s.round >= rounds
 }
 
 // judge returns an orthonormal basis of the tangent, a vector per row, and the model's outcome.
@@ -129,9 +166,11 @@ func (s *search) judge(t *tangent) (blas64.General, outcome) {
 	leverage := make([]float64, len(s.y))
 	addColumnSquares(leverage, basis)
 	o := outcome{state: t.state, meanSquare: leaveOneOut(t.residual, leverage, 0.05)}
+	s.unseenShare = 0
 	for j, term := range t.terms {
 		square := t.norms[j] * t.norms[j]
-		o.penalty += s.cost(term.atoms) + s.unseenCost(term.atoms, square, square/inverse.Data[j*inverse.Stride+j])
+		o.penalty += s.cost(term.atoms)
+		s.unseenShare += s.unseen(term.atoms, square, square/inverse.Data[j*inverse.Stride+j])
 	}
 	for _, f := range t.features {
 		o.penalty += featureCost(f.shape) - float64(parameters[f.shape])
@@ -140,6 +179,7 @@ func (s *search) judge(t *tangent) (blas64.General, outcome) {
 	n := float64(len(s.y))
 	used := min(float64(basis.Rows)/n, 0.99)
 	o.penalty *= -math.Log(1-used) / used
+	o.penalty += n / 4 * math.Log1p(s.unseenShare)
 	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
 	return basis, o
 }
@@ -163,7 +203,7 @@ type trial struct {
 
 func (s *search) trials(t *tangent, basis blas64.General, residual []float64) []trial {
 	candidates := s.neighbours(t)
-	if s.local {
+	if s.flavour > noFeatures {
 		candidates = append(candidates, s.newFeatures(t)...)
 	}
 	if len(candidates) == 0 {
@@ -205,9 +245,16 @@ func (s *search) worth(c *trial, variance float64) float64 {
 	}
 	cost := c.cost + 1
 	if c.entry == nil && c.atoms != nil {
-		cost += s.unseenCost(c.atoms, c.square, c.novel)
+		cost += s.unseenCost(s.unseen(c.atoms, c.square, c.novel))
 	}
-	return c.product * c.product / c.novel / (2 * variance) / cost
+	if c.entry != nil && c.entry.shape == peak {
+		cost *= 0.8 // a peak gains most once its power is fitted, and can still become a kink
+	}
+	gain := c.product * c.product / c.novel / (2 * variance)
+	if c.atoms == nil && (gain > 2 || s.round < additiveRounds) {
+		return math.Inf(1) // γ goes before the many interactions that it stands for
+	}
+	return gain / cost
 }
 
 // shortlist keeps, of each input's new features, the best of each shape, and polishes those that show promise.
@@ -237,10 +284,24 @@ func (s *search) shortlist(trials []trial, basis blas64.General, residual []floa
 				s.polish(&c, basis, residual)
 				polished++
 			}
+			if c.entry.shape != knot && len(s.axes) > 1 && -worths[i] > 0.3 && support(c.column, residual, basis) < 3 {
+				c.cost *= 3 // one or two outliers are weak evidence of a feature
+			}
 		}
 		kept = append(kept, c)
 	}
 	return kept
+}
+
+// support returns about how many runs make up the product of a column with the residual.
+func support(column, residual []float64, basis blas64.General) float64 {
+	column = slices.Clone(column)
+	removeSpan(column, basis)
+	sum, squares := 0.0, 0.0
+	for i, r := range residual {
+		sum, squares = sum+r*column[i], squares+r*r*column[i]*column[i]
+	}
+	return sum * sum / squares
 }
 
 // polish moves and stretches a new feature to explain more of the residual, by a compass search.

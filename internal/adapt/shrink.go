@@ -376,6 +376,9 @@ func (r *shrinker) outcome(base model, before outcome) outcome {
 	o := outcome{meanSquare: math.Sqrt(leaveOneOut(r.residual, r.leverage, 1e-12) * posterior)}
 	o.penalty = before.penalty + float64(byAxis+len(r.axes))/2
 	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
+	if len(base.terms) == 0 {
+		o.score -= 0.2 * n // nothing was selected, so this estimate flatters less than its rivals
+	}
 	squares := make([]float64, len(r.mean))
 	floats.MulTo(squares, r.mean, r.mean)
 	rest := *r.search

@@ -60,6 +60,11 @@ func (d *Design) Lasso(ctx context.Context, y []float64, grid Grid) (Fit, error)
 		} else if d.turned(heldOut/fit.Error, fit.Penalty/penalty) {
 			break
 		}
+		// Below the customary grid, go on only while the problem is well conditioned.
+		const customary, easySweeps = 1.001e-3, 6
+		if s, ok := paths[0].(*descent); ok && penalty < customary*top && s.sweeps > easySweeps {
+			break
+		}
 	}
 	final := d.newPath(whole, foldTolerance)
 	for penalty := top; penalty > fit.Penalty; penalty *= step {
@@ -85,8 +90,8 @@ func (d *Design) turned(rise, fall float64) bool {
 
 // Coordinate descent stops when no step changes a gradient by more than this share of the penalty.
 const (
-	foldTolerance  = 3e-2
-	finalTolerance = 1e-4
+	foldTolerance  = 5e-2
+	finalTolerance = 1e-3
 )
 
 // descent solves the LASSO by cyclic coordinate descent on the Gram matrix.
@@ -94,6 +99,7 @@ type descent struct {
 	problem
 	tolerance           float64
 	c, gradient, square []float64
+	sweeps              int // that the last penalty took
 }
 
 func newDescent(p problem, tolerance float64) *descent {
@@ -107,26 +113,27 @@ func newDescent(p problem, tolerance float64) *descent {
 }
 
 func (s *descent) at(penalty float64) []float64 {
-	const mostSweeps = 1000
-	for range mostSweeps {
-		if !s.sweep(penalty) {
-			break
-		}
+	const mostSweeps = 300
+	for s.sweeps = 1; s.sweep(penalty) && s.sweeps < mostSweeps; {
+		s.sweeps++
 	}
 	return s.c
 }
 
 // sweep updates the coefficients that are out by more than the tolerance, and reports whether any was.
 func (s *descent) sweep(penalty float64) (moved bool) {
+	least, gradient, c := s.tolerance*penalty, s.gradient[:len(s.square)], s.c[:len(s.square)]
 	for j, square := range s.square {
-		if square < dependent*s.count {
-			continue
+		free, next := gradient[j]+square*c[j], 0.0
+		if free > penalty {
+			next = free - penalty
+		} else if free < -penalty {
+			next = free + penalty
 		}
-		free := s.gradient[j] + square*s.c[j]
-		next := math.Copysign(max(math.Abs(free)-penalty, 0), free) / square
-		if change := next - s.c[j]; math.Abs(change)*square > s.tolerance*penalty {
-			dense.Axpy(-change, s.row(j), s.gradient)
-			s.c[j], moved = next, true
+		if math.Abs(next-square*c[j]) > least && square > dependent*s.count {
+			next /= square
+			dense.Axpy(c[j]-next, dense.Row(s.gram, j), gradient)
+			c[j], moved = next, true
 		}
 	}
 	return moved

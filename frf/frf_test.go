@@ -211,3 +211,20 @@ func BenchmarkTwoDOF(b *testing.B) {
 		})
 	}
 }
+
+// Far below its modes a free structure moves as one mass. Round-off in the stiff
+// half spoils a direct solve there, which must not count against the modal one.
+func TestStiffFreeStructureAtLowFrequency(t *testing.T) {
+	const n = 200
+	stiff := append(testsys.Chain(n, 1, n/2), testsys.Chain(n, n/2, n).Scaled(1e5/3)...)
+	sys := &dynamics.System{K: dynamics.Sum{{Scale: 1, Matrix: stiff.CSR()}}, M: testsys.Toeplitz(n, 1.0/n, 0)}
+	sys.Damp(dynamics.Damping{Loss: 0.1}, sys.K, sys.M)
+	hz := floats.Span(make([]float64, 30), 0.01, 100)
+	got, err := frf.Solve(t.Context(), sys, points(0), points(n-1), hz, frf.Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if a := got.Responses[0][0].Values[0] * frf.Accelerance.Factor(hz[0]); got.Method != frf.Modal || cmplx.Abs(a-1) > 1e-6 {
+		t.Errorf("accelerance %v by the %s method, want 1", a, got.Method)
+	}
+}

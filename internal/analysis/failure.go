@@ -130,6 +130,11 @@ func (a *Analysis) addFailures(ctx context.Context, s *summary.Summary, refiner 
 		s.Failure[entry.Name] = summary.Failure{Condition: entry.Value.Value, Probability: result.Probability,
 			Interval: result.Interval, UpperBound: result.UpperBound}
 		s.AddedRuns += result.Solves
+		for _, r := range l.readings {
+			if r.warning != "" && !slices.Contains(result.Warnings, r.warning) {
+				result.Warnings = append(result.Warnings, r.warning)
+			}
+		}
 		for _, w := range result.Warnings {
 			s.Warnings = append(s.Warnings, "failure "+entry.Name+": "+w)
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/stodyn/stodyn/internal/runlog"
+	"github.com/stodyn/stodyn/internal/spectrum"
 )
 
 // reading is one slot of a condition, as the runs, the surrogate and its
@@ -14,6 +15,7 @@ type reading struct {
 	solved  func(r *runlog.Record) float64
 	predict func(x []float64) float64
 	heldOut []float64 // for each successful run
+	warning string
 }
 
 func (a *Analysis) reading(slot int) (reading, error) {
@@ -27,7 +29,7 @@ func (a *Analysis) reading(slot int) (reading, error) {
 		return r, nil
 	case j < len(a.Scalars):
 		m := a.Surrogates.Scalars[j].Model
-		return reading{func(r *runlog.Record) float64 { return r.Values[j] }, m.Predict, m.HeldOut()}, nil
+		return reading{solved: func(r *runlog.Record) float64 { return r.Values[j] }, predict: m.Predict, heldOut: m.HeldOut()}, nil
 	}
 	return a.probeReading(a.failures.probes[slot-inputs-len(a.Scalars)])
 }
@@ -53,8 +55,29 @@ func (a *Analysis) probeReading(p probe) (reading, error) {
 		}
 		return curve.Peak(r.X) // the run has no value between the points of its grid
 	}}
+	if p.low < p.high {
+		if f.Model.Method == spectrum.Modal {
+			return continuousPeak(f.Model, p, r)
+		}
+		r.warning = fmt.Sprintf("the peak of %s is taken only at the frequencies of its grid, and a sharp resonance between them is missed; use a finer grid, or the modal surrogate (frf: modal)", f.Name)
+	}
 	for _, amplitudes := range curve.HeldOut() {
 		r.heldOut = append(r.heldOut, slices.Max(amplitudes))
 	}
 	return r, nil
+}
+
+// continuousPeak reads the peak of a band wherever it lies. A run without poles
+// has its peak on the grid, raised by what the surrogate finds between the points.
+func continuousPeak(m *spectrum.Model, p probe, onGrid reading) (reading, error) {
+	band, err := m.Band(p.low, p.high)
+	if err != nil {
+		return reading{}, err
+	}
+	return reading{predict: band.Peak, heldOut: band.HeldOut(), solved: func(r *runlog.Record) float64 {
+		if poles := r.FRFs[p.frf].Poles; poles != nil {
+			return spectrum.PeakOf(poles, m.Quantity, p.low, p.high)
+		}
+		return onGrid.solved(r) + band.Peak(r.X) - onGrid.predict(r.X)
+	}}, nil
 }

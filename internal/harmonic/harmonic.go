@@ -6,9 +6,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/cmat"
@@ -171,7 +173,12 @@ func (p *problem) solveDense(ctx context.Context) (*Result, error) {
 // verified compares a modal result with direct solves. If they differ, Auto
 // turns to the direct method, and Modal warns.
 func (p *problem) verified(result *Result, direct func(hz []float64) ([]modal.Transfer, error)) (*Result, error) {
-	at := p.checkpoints(result.Transfers[0].Values)
+	noise := p.rigidNoise()
+	at := p.checkpoints(result.Transfers[0].Values, math.Sqrt(10*noise/Tolerance))
+	tolerance := Tolerance
+	if noise > 0 {
+		tolerance += noise / (p.hz[at[0]] * p.hz[at[0]])
+	}
 	for _, i := range at {
 		result.CheckedHz = append(result.CheckedHz, p.hz[i])
 	}
@@ -183,7 +190,7 @@ func (p *problem) verified(result *Result, direct func(hz []float64) ([]modal.Tr
 		result.Deviation = max(result.Deviation, deviation(result.Transfers, i, exact, k))
 	}
 	switch {
-	case result.Deviation <= Tolerance:
+	case result.Deviation <= tolerance:
 	case p.Method == Modal || p.Modes > 0:
 		result.Warnings = append(result.Warnings, fmt.Sprintf(
 			"the sum of %d modes is %.2g %% away from a direct solve; use more modes, or the direct method", result.Modes, 100*result.Deviation))
@@ -194,15 +201,24 @@ func (p *problem) verified(result *Result, direct func(hz []float64) ([]modal.Tr
 	return result, nil
 }
 
+// rigidNoise returns, in Hz², the round-off that K leaves in the rigid modes. A
+// modal solution has none of it, and a direct one is off by it over the squared frequency.
+func (p *problem) rigidNoise() float64 {
+	if p.Known.Rigid() == 0 {
+		return 0
+	}
+	n := p.sys.Size()
+	return roundOff * floats.Sum(modal.Diagonal(p.sys.K, n)) / floats.Sum(modal.Diagonal(p.sys.M, n)) / (4 * math.Pi * math.Pi)
+}
+
 // checkpoints returns the indices of the highest frequency, where truncation
-// tells most, and of the highest peak of the mobility, where damping does.
-func (p *problem) checkpoints(values []complex128) []int {
-	top, peak := 0, 0
+// tells most, and of the highest peak of the mobility, where damping does,
+// among the frequencies from lowest up.
+func (p *problem) checkpoints(values []complex128, lowest float64) []int {
+	top := slices.Index(p.hz, slices.Max(p.hz))
+	peak := top
 	for i, f := range p.hz {
-		if f > p.hz[top] {
-			top = i
-		}
-		if f*cmat.Abs(values[i]) > p.hz[peak]*cmat.Abs(values[peak]) {
+		if f >= lowest && f*cmat.Abs(values[i]) > p.hz[peak]*cmat.Abs(values[peak]) {
 			peak = i
 		}
 	}

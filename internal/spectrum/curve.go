@@ -76,7 +76,7 @@ func (m *Model) consistent() bool {
 			return false
 		}
 	}
-	return m.Runs > 0 && m.Runs <= limit.Runs && len(m.Hz) > 0 && len(m.Features) == want && !slices.ContainsFunc(m.Features, func(f feature) bool {
+	return (m.Method == Modal) == (m.Layout != nil) && m.Runs > 0 && m.Runs <= limit.Runs && len(m.Hz) > 0 && len(m.Features) == want && !slices.ContainsFunc(m.Features, func(f feature) bool {
 		return f.Surrogate != nil && (f.Surrogate.Inputs() != m.Inputs || len(f.Surrogate.HeldOut()) != m.Runs)
 	})
 }
@@ -157,7 +157,16 @@ func (c *Curve) Values(dst []complex128, x []float64) bool {
 }
 
 // HeldOut returns the amplitudes of each run, by surrogates that were fitted without it.
-func (c *Curve) HeldOut() [][]float64 {
+func (c *Curve) HeldOut() (out [][]float64) {
+	c.eachHeldOut(func(s *scratch) {
+		c.assemble(s)
+		out = append(out, slices.Clone(s.amplitudes))
+	})
+	return out
+}
+
+// eachHeldOut visits the held-out features of each run in turn.
+func (c *Curve) eachHeldOut(visit func(*scratch)) {
 	features := make([][]float64, len(c.features))
 	for i, f := range c.features {
 		if f.Surrogate != nil {
@@ -166,12 +175,10 @@ func (c *Curve) HeldOut() [][]float64 {
 			features[i] = slices.Repeat([]float64{f.Constant}, c.model.Runs)
 		}
 	}
-	s, out := c.scratch.Get().(*scratch), make([][]float64, c.model.Runs)
-	for run := range out {
+	s := c.scratch.Get().(*scratch)
+	for run := range c.model.Runs {
 		gather(s.features, features, run)
-		c.assemble(s)
-		out[run] = slices.Clone(s.amplitudes)
+		visit(s)
 	}
 	c.scratch.Put(s)
-	return out
 }

@@ -3,12 +3,14 @@ package spectrum
 import (
 	"encoding/json"
 	"math"
+	"math/cmplx"
 	"math/rand/v2"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/sampling"
 )
 
@@ -71,4 +73,50 @@ func TestSampledStatisticsAgreeWithCoefficients(t *testing.T) {
 			t.Errorf("sampled %v, exact %v", sampled, exact)
 		}
 	}
+}
+
+// The grid is far too coarse to show the resonances.
+func TestPeakBetweenTheFrequencies(t *testing.T) {
+	for _, damping := range []float64{1, 30} {
+		s := varied(t, []float64{5, 20, 45}, func(l *dynamics.Lumped) { l.Dampers[0].Value *= damping })
+		d := s.runs(t, 40)
+		d.Quantity, d.Amplitudes = frf.Mobility, nil
+		m := fit(t, d, quadratic())
+		for _, ends := range [][2]float64{{5, 45}, {20, 45}, {16, 17}} {
+			band, err := m.Band(ends[0], ends[1])
+			if err != nil {
+				t.Fatal(err)
+			}
+			want := 0.0
+			for _, hz := range floats.Span(make([]float64, 200_000), ends[0], ends[1]) {
+				want = max(want, 2*math.Pi*hz*cmplx.Abs(d.Poles[7].At(hz)))
+			}
+			exact, predicted, heldOut := PeakOf(d.Poles[7], frf.Mobility, ends[0], ends[1]), band.Peak(d.X.RawRowView(7)), band.HeldOut()[7]
+			if math.Abs(exact/want-1) > 2e-5 || math.Abs(predicted/want-1) > 5e-3 || math.Abs(heldOut/want-1) > 5e-3 {
+				t.Errorf("damper %g, %v Hz: %g from the poles, %g predicted, %g held out; want %g", damping, ends, exact, predicted, heldOut, want)
+			}
+		}
+	}
+}
+
+func FuzzStoredModel(f *testing.F) {
+	f.Add(`{"method":"pointwise","hz":[1,2],"inputs":1,"runs":2,"features":[{"constant":1},{}]}`)
+	f.Add(`{"method":"modal","hz":[1,2],"inputs":1,"runs":2,"features":[{"constant":4},{},{},{"constant":1},{},{}],
+		"layout":{"groups":[{"size":1,"coupled":true}],"remainder":{"omega":[6,13],"shapes":[[0,0,1,1],[1,0,0,1]]}}}`)
+	f.Fuzz(func(t *testing.T, text string) {
+		var m Model
+		if json.Unmarshal([]byte(text), &m) != nil || m.Inputs != 1 || m.Runs > 100 {
+			return
+		}
+		curve, err := m.Curve(m.Hz)
+		if err != nil {
+			return
+		}
+		if curve.Peak([]float64{0}) < 0 || len(curve.HeldOut()) != m.Runs {
+			t.Error("a negative amplitude, or runs are missing")
+		}
+		if band, err := m.Band(m.Hz[0], m.Hz[len(m.Hz)-1]); err == nil && m.Method == Modal && band.Peak([]float64{0}) < 0 {
+			t.Error("a negative peak")
+		}
+	})
 }

@@ -89,29 +89,51 @@ func dominant(rows [][]float64, start []float64) (shape, coefficient []float64) 
 	}
 }
 
-// at returns each shape at each ω, by cubic interpolation.
+// stencil returns the weights of cubic interpolation at ω, for count nodes from first on.
+func (r remainder) stencil(omega float64) (first, count int, weights [4]float64) {
+	next, _ := slices.BinarySearch(r.Omega, omega)
+	count = min(len(weights), len(r.Omega))
+	first = min(max(next-2, 0), len(r.Omega)-count)
+	near := r.Omega[first : first+count]
+	for j, own := range near {
+		above, below := 1.0, 1.0
+		for k, other := range near {
+			if k != j {
+				above, below = above*(omega-other), below*(own-other)
+			}
+		}
+		weights[j] = above / below
+	}
+	return first, count, weights
+}
+
+func interpolate(shape, weights []float64) (sum complex128) {
+	for j, w := range weights {
+		sum += complex(w*shape[2*j], w*shape[2*j+1])
+	}
+	return sum
+}
+
+// at returns each shape at each ω.
 func (r remainder) at(omega []float64) [][]complex128 {
 	out := make([][]complex128, len(r.Shapes))
-	for c := range out {
-		out[c] = make([]complex128, len(omega))
-	}
-	order := min(4, len(r.Omega))
-	for i, w := range omega {
-		next, _ := slices.BinarySearch(r.Omega, w)
-		first := min(max(next-2, 0), len(r.Omega)-order)
-		for j := first; j < first+order; j++ {
-			weight := 1.0
-			for k := first; k < first+order; k++ {
-				if k != j {
-					weight *= (w - r.Omega[k]) / (r.Omega[j] - r.Omega[k])
-				}
-			}
-			for c, shape := range r.Shapes {
-				out[c][i] += complex(weight*shape[2*j], weight*shape[2*j+1])
-			}
+	for _, w := range omega {
+		first, count, weights := r.stencil(w)
+		for c, shape := range r.Shapes {
+			out[c] = append(out[c], interpolate(shape[2*first:], weights[:count]))
 		}
 	}
 	return out
+}
+
+// value returns the remainder with these coefficients at one ω.
+func (r remainder) value(omega float64, coefficients []float64) complex128 {
+	first, count, weights := r.stencil(omega)
+	sum := interpolate(r.Shapes[0][2*first:], weights[:count])
+	for c, f := range coefficients {
+		sum += complex(f, 0) * interpolate(r.Shapes[c+1][2*first:], weights[:count])
+	}
+	return sum
 }
 
 // combine sets dst to the mean plus the components times their coefficients, from frequency first on.

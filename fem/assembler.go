@@ -3,6 +3,7 @@ package fem
 import (
 	"context"
 	"fmt"
+	"reflect"
 	"runtime"
 
 	"github.com/stodyn/stodyn/dynamics"
@@ -46,6 +47,8 @@ type plan struct {
 	groups   []*group
 	loads    *loadPlan // nil without a preload
 	symbolic lazy[*ldl.Symbolic]
+	varies   bool               // samples differ from the model
+	rest     lazy[*equilibrium] // the nominal state; nil if it has none
 }
 
 // NewAssembler checks a model and prepares its assembly. The model must not change afterwards.
@@ -58,7 +61,7 @@ func NewAssembler(m *Model, opt Options) (*Assembler, error) {
 	if err != nil {
 		return nil, err
 	}
-	p := &plan{}
+	p := &plan{varies: !reflect.ValueOf(opt.Typical).IsZero()}
 	if p.nominal, err = newSample(numbers.reduce(mesh.nominal), Parameters{}, nil); err != nil {
 		return nil, err
 	}

@@ -44,7 +44,14 @@ func (w *worker) followSolid(p *placed, k blas64.General, force []float64) {
 			}
 			addFaceForce(force, face, locals, -outward)
 		}
-		addLoadStiffness(k, face, locals, 3, outward)
+		if k.Rows > 0 {
+			addLoadStiffness(k, face, locals, 3, outward, symmetricPart)
+		}
+		if w.residual != nil && w.out.skew != nil {
+			skew := w.other.Zeros(k.Rows, k.Cols)
+			addLoadStiffness(skew, face, locals, 3, outward, skewPart)
+			w.add(w.out.skew, p, skew)
+		}
 	}
 }
 
@@ -56,7 +63,7 @@ func (w *worker) followSheet(p *placed, e structural.Element, k blas64.General) 
 		if plane, ok := e.(*structural.Plane); ok {
 			plane.EdgeStiffness(k, s.side-1, value)
 		} else {
-			addLoadStiffness(k, faceAt(w.positions, p.nodes), inOrder, p.per, value)
+			addLoadStiffness(k, faceAt(w.positions, p.nodes), inOrder, p.per, value, symmetricPart)
 		}
 	}
 }
@@ -74,14 +81,16 @@ func addFaceForce(force []float64, face solid.Face, locals []int, pressure float
 	})
 }
 
-// addLoadStiffness adds minus the symmetric part of the derivative of those
-// forces. That is all of it where the loaded surface is closed or its rim is held.
-func addLoadStiffness(k blas64.General, face solid.Face, locals []int, per int, pressure float64) {
+const symmetricPart, skewPart = -1, 1
+
+// addLoadStiffness adds minus one part of the derivative of those forces. The
+// symmetric one is all of it where the loaded surface is closed or its rim is held.
+func addLoadStiffness(k blas64.General, face solid.Face, locals []int, per int, pressure, part float64) {
 	face.Integrate(func(q solid.FacePoint) {
 		area := array(q.Area)
 		for a, na := range q.Shape {
 			for b, nb := range q.Shape {
-				g := array(r3.Sub(r3.Scale(na, q.Gradients[b]), r3.Scale(nb, q.Gradients[a])))
+				g := array(r3.Add(r3.Scale(na, q.Gradients[b]), r3.Scale(part*nb, q.Gradients[a])))
 				for i := range 3 {
 					row := dense.Row(k, per*locals[a]+i)[per*locals[b]:]
 					for j := range 3 {

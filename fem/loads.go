@@ -1,7 +1,6 @@
 package fem
 
 import (
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/spatial/r3"
@@ -126,30 +125,6 @@ func (st *state) body(it *item) (b bodyLoad, loaded bool) {
 		}
 	}
 	return b, loaded
-}
-
-// contactSpring stands for a compression-only support at one node.
-type contactSpring struct {
-	normal r3.Vec // out of the structure
-	rate   float64
-	closed bool
-}
-
-// contactSprings returns them all closed. Each is a thousand times as stiff as its element.
-func (s *sample) contactSprings(nodes []contactNode) []contactSpring {
-	springs := make([]contactSpring, len(nodes))
-	for i, c := range nodes {
-		var normal r3.Vec
-		for _, face := range c.faces {
-			normal = r3.Add(normal, faceAt(s.positions, face).AtNode(slices.Index(face, c.nodes[0])).Area)
-		}
-		modulus := s.laws[c.section].instantaneous[0][0]
-		if rubber := s.laws[c.section].rubber; len(rubber) > 0 {
-			modulus = 2 / rubber[0].D
-		}
-		springs[i] = contactSpring{r3.Unit(normal), 1e3 * modulus * math.Sqrt(r3.Norm(normal)), true}
-	}
-	return springs
 }
 
 // surfaceLoads returns the forces, pressures and line loads on each column.

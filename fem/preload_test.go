@@ -122,6 +122,52 @@ func TestContactOpensInPart(t *testing.T) {
 	}
 }
 
+// A sample of a study starts from the nominal state, and must end where it would from rest.
+func TestPreloadedSamplesMatchFreshModels(t *testing.T) {
+	build := func() *fem.Model {
+		m := block(fem.Hex20, [3]int{3, 1, 2}, point{1, 0.3, 0.4})
+		m.Materials[0] = rubber(20e6)
+		hold(m, plane(m, 0, 0), 0, xyz...)
+		hold(m, plane(m, 0, 1), -0.03, fem.UX)
+		m.Preload = &fem.Preload{Contacts: []fem.Contact{{Faces: m.Skin(plane(m, 2, 0))}}, Gravities: []fem.Gravity{{Acceleration: point{0, 0, 3}}}}
+		return m
+	}
+	taper := func(f float64) func(point) point {
+		return func(p point) point { return point{p[0] * (1 + f), p[1], p[2] * (1 - f*p[0])} }
+	}
+	m, fresh := build(), build()
+	move(fresh, taper(0.1))
+	fresh.Supports[1].Value = -0.04
+	p, other := fem.Parameters{Positions: moved(m, taper(0.1)), Supports: fresh.Supports}, fem.Parameters{Positions: moved(m, taper(-0.1))}
+	a := must(fem.NewAssembler(m, fem.Options{Typical: other}))(t)
+	first := must(a.Fork(1).Assemble(t.Context(), p))(t)
+	near(t, "frequencies", modes(t, first, 4), hz(t, fresh, 4), 1e-7)
+	must(a.Assemble(t.Context(), other))(t)
+	sameSystem(t, must(a.Assemble(t.Context(), p))(t), first, 0)
+}
+
+// A pressure along a cantilever turns with it. Its moment at the root is then p·w·|tip|²/2 whatever the shape.
+func TestPressureFollowsALargeDeflection(t *testing.T) {
+	const side, rate = 0.01, 1e14
+	pressure := 5 * steel.Young * side * side * side / 12
+	m := block(fem.Hex20Reduced, [3]int{12, 2, 2}, point{1, side, side})
+	m.Materials[0].Poisson = 0 // or the width would change
+	root := plane(m, 0, 0)
+	hold(m, root, 0, fem.UY, fem.UZ)
+	m.Preload = &fem.Preload{Finite: true, Pressures: []fem.Pressure{{Faces: m.Skin(plane(m, 2, 0)), Value: pressure}}}
+	for _, id := range root {
+		addElement(m, fem.Spring, fem.Section{Value: rate, Directions: [2][6]float64{{1}}}, id)
+	}
+	u, moment := static(t, m), 0.0
+	for _, id := range root {
+		moment -= rate * u[id-1][0] * m.Nodes[id-1].Position[2]
+	}
+	tip := u[slices.IndexFunc(m.Nodes, func(n fem.Node) bool { return n.Position == point{1, side / 2, 0} })]
+	if near(t, "moment", []float64{moment}, []float64{pressure * side * (math.Pow(1+tip[0], 2) + tip[2]*tip[2]) / 2}, 1e-4); tip[2] < 0.5 {
+		t.Errorf("the tip moves only %g", tip[2])
+	}
+}
+
 func TestPreloadFailures(t *testing.T) {
 	loose := block(fem.Hex8, [3]int{2, 2, 2}, point{1, 1, 1})
 	hold(loose, plane(loose, 2, 0), 0, fem.UX, fem.UZ)

@@ -33,7 +33,7 @@ func (w *worker) solidElement(p *placed) error {
 	if w.residual == nil && w.Lumped {
 		solid.Lump(m, n)
 	}
-	if loaded && (w.residual == nil && !w.s.preload.NoSoftening || w.residual != nil && st.finite) {
+	if loaded && (w.residual == nil && !w.s.preload.NoSoftening || w.residual != nil && st.finite && k.Rows > 0) {
 		solid.AddKronecker(k, -st.load, m, (*[3][3]float64)(&body.Gradient))
 	}
 	if w.residual != nil {
@@ -70,8 +70,10 @@ func (w *worker) solidStiffness(p *placed, l *law) (k blas64.General, force []fl
 		u = w.gather(p, nil)
 	}
 	force = w.force.Zeros(1, size).Data
-	k = w.k.Matrix(size, size)
 	finite := st != nil && st.finite
+	if w.out.k != nil || !finite {
+		k = w.k.Matrix(size, size)
+	}
 	switch {
 	case len(l.rubber) > 0:
 		err = w.solid.Rubber(k, force, l.rubber, l.lasting, u)

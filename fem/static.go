@@ -1,18 +1,14 @@
 package fem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/blas/blas64"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/spatial/r3"
-
-	"github.com/stodyn/stodyn/dynamics"
-	"github.com/stodyn/stodyn/internal/ldl"
 )
 
 // state is a structure under some fraction of its preload.
@@ -41,106 +37,154 @@ func (st *state) linearised(solid bool) [][6]float64 {
 
 var errNoConvergence = errors.New("the iteration does not settle")
 
-// preload finds the state of s under its full preload, in smaller steps if it must.
-func (a *Assembler) preload(ctx context.Context, s *sample) error {
-	loads, err := s.surfaceLoads()
-	if err != nil {
-		return err
-	}
-	st := &state{loadPlan: a.loads, preload: s.preload, contacts: s.contactSprings(a.loads.contacts)}
-	s.state = st
-	columns := make([]float64, s.size+len(s.supports))
-	const smallest = 1.0 / 256
-	for reached, step := 0.0, 1.0; reached < 1; {
-		st.load = min(reached+step, 1)
-		trial, contacts := slices.Clone(columns), slices.Clone(st.contacts)
-		err := a.equilibrate(ctx, s, trial, loads)
-		switch recoverable := errors.Is(err, errNoConvergence) || errors.Is(err, errDeformed); {
-		case err == nil:
-			columns, reached, step = trial, st.load, 1.5*step
-		case !recoverable:
-			return err
-		case step < smallest || !st.finite:
-			return fmt.Errorf("the preload does not converge beyond %.3g %% of the load: %w", 100*reached, err)
-		default:
-			st.contacts, step = contacts, (st.load-reached)/4
-		}
-	}
-	return a.stressRigidLinks(s, loads)
+// equilibrium is a solved state, from which another can be sought.
+type equilibrium struct {
+	columns []float64 // the unknowns, then the supports' values
+	closed  []bool    // of each contact
 }
 
-// equilibrate runs Newton's method from columns, the unknowns and the supports'
-// values, to the state's fraction of the load. Its first step moves the supports.
-func (a *Assembler) equilibrate(ctx context.Context, s *sample, columns, loads []float64) error {
-	const (
-		iterations = 25
-		// The last correction is applied, so the error left is about its square.
-		tolerance = 1e-5
-	)
+// preload finds the state of s under its full preload. In a study it starts
+// from the nominal state, which is the same whatever was solved before.
+func (a *Assembler) preload(ctx context.Context, s *sample) error {
+	var start *equilibrium
+	if a.varies && (a.loads.finite || len(a.loads.contacts) > 0) {
+		var err error
+		if start, err = a.rest.get(func() (*equilibrium, error) {
+			nominal := *a.nominal
+			e, _ := a.load(ctx, &nominal, nil) // if it fails, each sample tries for itself
+			return e, ctx.Err()
+		}); err != nil {
+			return err
+		}
+	}
+	_, err := a.load(ctx, s, start)
+	return err
+}
+
+// load sets the state of s, trying first from start unless that is nil.
+func (a *Assembler) load(ctx context.Context, s *sample, start *equilibrium) (e *equilibrium, err error) {
+	loads, err := s.surfaceLoads()
+	if err != nil {
+		return nil, err
+	}
+	s.state = &state{loadPlan: a.loads, preload: s.preload, load: 1, contacts: s.contactSprings(a.loads.contacts)}
+	if start != nil {
+		e, err = a.equilibrate(ctx, s, start, loads)
+	}
+	if e == nil && ctx.Err() == nil {
+		e, err = a.loadInSteps(ctx, s, loads)
+	}
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return nil, err
+	}
+	return e, a.stressRigidLinks(s, loads)
+}
+
+// loadInSteps applies the load from rest, at once if it can.
+func (a *Assembler) loadInSteps(ctx context.Context, s *sample, loads []float64) (*equilibrium, error) {
+	const smallest = 1.0 / 256
 	st := s.state
-	st.u = s.motion(columns)
+	last := &equilibrium{make([]float64, s.size+len(s.supports)), slices.Repeat([]bool{true}, len(st.contacts))}
+	for reached, step := 0.0, 1.0; reached < 1; {
+		st.load = min(reached+step, 1)
+		next, err := a.equilibrate(ctx, s, last, loads)
+		switch recoverable := errors.Is(err, errNoConvergence) || errors.Is(err, errDeformed); {
+		case err == nil:
+			last, reached, step = next, st.load, 1.5*step
+		case !recoverable:
+			return nil, err
+		case step < smallest || !st.finite:
+			return nil, fmt.Errorf("the preload does not converge beyond %.3g %% of the load: %w", 100*reached, err)
+		default:
+			step = (st.load - reached) / 4
+		}
+	}
+	return last, nil
+}
+
+// begin sets the state to one from which the supports have yet to move, and returns its columns after they have.
+func (s *sample) begin(from *equilibrium) []float64 {
+	st, columns := s.state, slices.Clone(from.columns)
+	for i, closed := range from.closed {
+		st.contacts[i].closed = closed
+	}
 	pending := make([]float64, len(columns))
 	for i, support := range s.supports {
 		pending[s.size+i] = st.load*support.Value - columns[s.size+i]
 	}
 	floats.Add(columns, pending)
-	st.pending, st.total = s.motion(pending), s.motion(columns)
-	for iteration := range iterations {
-		step := floats.ScaleTo(make([]float64, s.size), st.load, loads[:s.size])
-		var singular *ldl.SingularError
-		switch err := a.correct(ctx, s, step); {
-		case errors.As(err, &singular) && (!st.finite || iteration == 0):
-			return fmt.Errorf("the preload meets a mechanism: nothing holds node %s; is that part supported?", s.Name(singular.Row))
-		case singular != nil:
-			return errNoConvergence
-		case err != nil:
-			return err
-		}
-		floats.Add(columns[:s.size], step)
-		st.u, st.pending = s.motion(columns), nil
-		st.total = st.u
-		size := floats.Norm(columns, math.Inf(1))
-		if math.IsNaN(size) || math.IsInf(size, 0) {
-			break
-		}
-		small := iteration > 0 && floats.Norm(step, math.Inf(1)) <= tolerance*size
-		if settled := st.updateContacts(size); settled && (small || !st.finite) {
-			return nil
-		}
-	}
-	return errNoConvergence
+	st.u, st.pending, st.total = s.motion(from.columns), s.motion(pending), s.motion(columns)
+	return columns
 }
 
-// correct turns the external loads into the Newton step from the present state.
-func (a *Assembler) correct(ctx context.Context, s *sample, residual []float64) error {
-	var k dynamics.Sum
-	for i, g := range a.groups {
-		out := a.buffer(i, s)
-		if err := a.sweep(ctx, g, s, out, residual); err != nil {
-			return err
+// Newton's method stops when a step is below these shares of the largest motion.
+const (
+	// After a step with a new tangent, the error left is about its square.
+	newTangentTolerance = 1e-5
+	// After one with an old tangent, it is the step times the rate of convergence.
+	oldTangentTolerance = 1e-8
+)
+
+// equilibrate runs Newton's method to the state's fraction of the load. It
+// keeps a tangent for as long as each step is a small part of the one before.
+func (a *Assembler) equilibrate(ctx context.Context, s *sample, from *equilibrium, loads []float64) (*equilibrium, error) {
+	const mostTangents, slowest, near = 25, 0.25, 0.05
+	st, columns := s.state, s.begin(from)
+	var k *tangent
+	for tangents, last := 0, -1.0; k != nil || tangents < mostTangents; {
+		step, renewed := floats.ScaleTo(make([]float64, s.size), st.load, loads[:s.size]), k == nil
+		var err error
+		if renewed {
+			k, err = a.linearise(ctx, s, step, tangents == 0)
+			tangents++
+		} else {
+			err = a.unbalance(ctx, s, step)
 		}
-		k = append(k, dynamics.Term{Scale: 1, Matrix: out.k})
+		if err != nil {
+			return nil, err
+		}
+		closed, settled := k.solve(step)
+		length := floats.Norm(step, math.Inf(1))
+		if !renewed && !(length <= slowest*last) {
+			k = nil
+			continue
+		}
+		size := s.advance(columns, step, closed)
+		small := last >= 0 && length <= newTangentTolerance*size
+		if !renewed {
+			small = length*length <= oldTangentTolerance*size*last
+		}
+		switch {
+		case math.IsNaN(size) || math.IsInf(size, 0):
+			return nil, errNoConvergence
+		case settled && (small || !st.finite):
+			return &equilibrium{columns, closed}, nil
+		case !settled || length > near*size:
+			k = nil
+		}
+		last = length
 	}
-	symbolic, err := a.symbolic.get(func() (*ldl.Symbolic, error) { return ldl.Analyze(ctx, len(a.workers), k) })
-	if err != nil {
-		return err
-	}
-	if a.factor, err = symbolic.Factor(ctx, a.factor, k, len(a.workers)); err != nil {
-		return err
-	}
-	a.factor.Solve(blas64.General{Rows: s.size, Cols: 1, Stride: 1, Data: residual}, len(a.workers))
-	return nil
+	return nil, errNoConvergence
 }
 
-// updateContacts opens the contacts that pull and closes those that are
-// penetrated, and reports whether none changed. size is the largest motion.
-func (st *state) updateContacts(size float64) (settled bool) {
-	settled = true
+// advance takes a step, and returns the largest motion.
+func (s *sample) advance(columns, step []float64, closed []bool) float64 {
+	st := s.state
+	floats.Add(columns[:s.size], step)
+	st.u, st.pending = s.motion(columns), nil
+	st.total = st.u
 	for i := range st.contacts {
-		c, u := &st.contacts[i], st.u[st.loadPlan.contacts[i].nodes[0]]
-		if depth := r3.Dot(c.normal, vec([3]float64(u[:]))); math.Abs(depth) > 1e-15*size && c.closed != (depth > 0) {
-			c.closed, settled = !c.closed, false
+		st.contacts[i].closed = closed[i]
+	}
+	return floats.Norm(columns, math.Inf(1))
+}
+
+// unbalance takes the internal forces from the loads in residual.
+func (a *Assembler) unbalance(ctx context.Context, s *sample, residual []float64) error {
+	for _, g := range a.groups {
+		if err := a.sweep(ctx, g, s, &matrices{}, residual); err != nil {
+			return err
 		}
 	}
-	return settled
+	return nil
 }

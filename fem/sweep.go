@@ -16,6 +16,7 @@ import (
 // matrices are those of one group; nil where it has none.
 type matrices struct {
 	k, m, c, g *sparse.CSR
+	skew       *sparse.CSR // the rest of the tangent, where pressures follow a finite motion
 	relaxing   *sparse.CSR // the instantaneous stiffness less the long-term one
 }
 
@@ -27,7 +28,8 @@ func (g *group) allocate(s *sample) *matrices {
 		return p.matrix()
 	}
 	coriolis := s.preload != nil && s.Preload.Coriolis && len(s.preload.Spins) > 0
-	return &matrices{k: when(g.needs.k, g.full), m: when(g.needs.m, g.mass), c: when(g.needs.c, g.full),
+	follows := s.state != nil && s.state.finite && len(s.state.pressed) > 0
+	return &matrices{skew: when(follows, g.full), k: when(g.needs.k, g.full), m: when(g.needs.m, g.mass), c: when(g.needs.c, g.full),
 		g: when(g.needs.m && coriolis, g.full), relaxing: when(g.material != none && len(s.materials[g.material].Prony) > 0, g.full)}
 }
 
@@ -38,7 +40,7 @@ func (a *Assembler) buffer(i int, s *sample) *matrices {
 		a.buffers[i] = a.groups[i].allocate(s)
 		return a.buffers[i]
 	}
-	for _, m := range []*sparse.CSR{b.k, b.m, b.c, b.g, b.relaxing} {
+	for _, m := range []*sparse.CSR{b.k, b.m, b.c, b.g, b.skew, b.relaxing} {
 		if m != nil {
 			clear(m.RawMatrix().Data)
 		}
@@ -146,7 +148,9 @@ func (w *worker) addStiffness(p *placed, k blas64.General, force []float64, moti
 	}
 	u := w.gather(p, motion)
 	for i := range force {
-		force[i] = -force[i] - dense.Dot(dense.Row(k, i), u)
+		if force[i] = -force[i]; motion != nil {
+			force[i] -= dense.Dot(dense.Row(k, i), u)
+		}
 	}
 	for a, node := range p.nodes {
 		w.addForce(w.residual, node, force[a*p.per:][:p.per], w.low, w.high)

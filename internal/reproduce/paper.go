@@ -46,13 +46,15 @@ var randomKnots = map[int][]float64{
 	16: {-2.94, -2.77, -2.5, -2.2, -2.15, -2, -1.69, -1.51, -0.93, -0.49, -0.03, 0.01, 1.19, 2.27, 2.71},
 }
 
+// Checks is the number of independent runs by which the paper judges Examples 2 and 3.
+const Checks = 2000
+
 // Protocol is how the paper treats a finite element model: linear splines of
 // one input each, fitted to a Latin hypercube.
 type Protocol struct {
 	Name       string
 	Study      string // the built-in study that stands for the paper's model
 	Runs       int    // to fit
-	Checks     int    // independent runs, for the reference
 	intervals  int
 	regression sdd.Regression
 	kernel     gp.Kernel
@@ -70,13 +72,13 @@ func (p Protocol) Modes() int { return len(p.modes) }
 
 // Turbofan is Example 2. The paper does not say how it fits this one, so it
 // gets the LASSO of Example 1.
-var Turbofan = Protocol{"example2", "turbofan", 400, 2000, 42, sdd.Lasso, gp.Matern32, []paperMode{{
+var Turbofan = Protocol{"example2", "turbofan", 400, 42, sdd.Lasso, gp.Matern32, []paperMode{{
 	figures{55.757, 55.807, 55.752, 55.295}, figures{6.123, 6.281, 5.965, 6.144},
 	figures{1.931, 4.561, 0.699, 2.281}, figures{0.806, 0.811, 0.817, 0.799}, 55.621, 6.007,
 }}}
 
 // ControlArm is Example 3.
-var ControlArm = Protocol{"example3", "control-arm", 401, 2000, 20, sdd.LeastSquares, gp.Matern52, []paperMode{{
+var ControlArm = Protocol{"example3", "control-arm", 401, 20, sdd.LeastSquares, gp.Matern52, []paperMode{{
 	figures{30.657, 30.661, 30.658, 30.396}, figures{1.154, 1.115, 1.354, 1.246},
 	figures{12.310, 15.274, 2.888, 5.319}, figures{0.957, 0.914, 0.984}, 30.656, 1.316,
 }, {

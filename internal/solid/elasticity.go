@@ -59,14 +59,16 @@ func strainTransform(axes *[3][3]float64) (t [6][6]float64) {
 
 // turned returns tᵀ·d·t.
 func (d *Elasticity) turned(t [6][6]float64) (out Elasticity) {
-	for i := range 6 {
-		for k, v := range d[i] {
-			for a := 0; a < 6 && v != 0; a++ {
-				w := v * t[i][a]
-				for b := range 6 {
-					out[a][b] += w * t[k][b]
-				}
+	for i := range d {
+		var row [6]float64 // of d·t
+		for k, v := range &d[i] {
+			for b := 0; b < 6 && v != 0; b++ {
+				row[b] += v * t[k][b]
 			}
+		}
+		for a, w := range &t[i] {
+			o := &out[a]
+			o[0], o[1], o[2], o[3], o[4], o[5] = o[0]+w*row[0], o[1]+w*row[1], o[2]+w*row[2], o[3]+w*row[3], o[4]+w*row[4], o[5]+w*row[5]
 		}
 	}
 	return out
@@ -81,10 +83,9 @@ func (d Elasticity) Scaled(f float64) Elasticity {
 }
 
 func (d *Elasticity) stress(strain [6]float64) (s [6]float64) {
-	for i, row := range d {
-		for j, v := range row {
-			s[i] += v * strain[j]
-		}
+	for i := range d {
+		row := &d[i]
+		s[i] = row[0]*strain[0] + row[1]*strain[1] + row[2]*strain[2] + row[3]*strain[3] + row[4]*strain[4] + row[5]*strain[5]
 	}
 	return s
 }

@@ -1,25 +1,22 @@
 package solid
 
 import (
-	"math"
-
-	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/stodyn/stodyn/internal/dense"
 )
 
 // displacementGradient returns ∂uᵢ/∂xⱼ at 3i+j.
-func (e *Element) displacementGradient(q int, u []float64) (h [9]float64) {
+func (e *Element) displacementGradient(q int, u []float64) [9]float64 {
+	var xx, xy, xz, yx, yy, yz, zx, zy, zz float64
 	g := dense.Row(e.gradients, q)
 	for a := 0; a+2 < len(g); a += 3 {
-		for i, v := range u[a : a+3] {
-			h[3*i] += v * g[a]
-			h[3*i+1] += v * g[a+1]
-			h[3*i+2] += v * g[a+2]
-		}
+		v, x, y, z := u[a:a+3], g[a], g[a+1], g[a+2]
+		xx, xy, xz = xx+v[0]*x, xy+v[0]*y, xz+v[0]*z
+		yx, yy, yz = yx+v[1]*x, yy+v[1]*y, yz+v[1]*z
+		zx, zy, zz = zx+v[2]*x, zy+v[2]*y, zz+v[2]*z
 	}
-	return h
+	return [9]float64{xx, xy, xz, yx, yy, yz, zx, zy, zz}
 }
 
 func deformation(h [9]float64) *[9]float64 {
@@ -31,8 +28,12 @@ func deformation(h [9]float64) *[9]float64 {
 func columns(f *[9]float64, i, j int) float64 { return f[i]*f[j] + f[3+i]*f[3+j] + f[6+i]*f[6+j] }
 
 // Finite sets k and force to the tangent and the internal force at the
-// displacements u, for a material that is linear in Green's strain.
+// displacements u, for a material that is linear in Green's strain. An empty k
+// asks for the force alone, which is much cheaper.
 func (e *Element) Finite(k blas64.General, force []float64, d *Elasticity, u []float64) error {
+	if k.Rows == 0 && e.kind.enhancement == plain {
+		return e.plainForce(force, d, u)
+	}
 	b := e.strainOperator(d)
 	for q := range e.weights {
 		h, strain := e.displacementGradient(q, u), strainAt(b, q, u)
@@ -50,10 +51,44 @@ func (e *Element) Finite(k blas64.General, force []float64, d *Elasticity, u []f
 	return nil
 }
 
+func (e *Element) plainForce(force []float64, d *Elasticity, u []float64) error {
+	clear(force)
+	for q := range e.weights {
+		h := e.displacementGradient(q, u)
+		f := deformation(h)
+		if !(determinant(f) > 0) {
+			return ErrInverted
+		}
+		var strain [6]float64
+		for i, p := range pairs {
+			strain[i] = (h[3*p[0]+p[1]] + h[3*p[1]+p[0]] + columns(&h, p[0], p[1])) * [2]float64{0.5, 1}[i/3]
+		}
+		e.addForce(force, q, f, d.stress(strain))
+	}
+	return nil
+}
+
+// addForce adds the nodal forces of the second Piola-Kirchhoff stress s at point q.
+func (e *Element) addForce(force []float64, q int, f *[9]float64, s [6]float64) {
+	var p [9]float64 // w·F·S
+	for i := 0; i < 9; i += 3 {
+		x, y, z := e.weights[q]*f[i], e.weights[q]*f[i+1], e.weights[q]*f[i+2]
+		p[i], p[i+1], p[i+2] = x*s[0]+y*s[3]+z*s[4], x*s[3]+y*s[1]+z*s[5], x*s[4]+y*s[5]+z*s[2]
+	}
+	g := dense.Row(e.gradients, q)
+	for a := 0; a+2 < len(g); a += 3 {
+		out, x, y, z := force[a:a+3], g[a], g[a+1], g[a+2]
+		out[0] += p[0]*x + p[1]*y + p[2]*z
+		out[1] += p[3]*x + p[4]*y + p[5]*z
+		out[2] += p[6]*x + p[7]*y + p[8]*z
+	}
+}
+
 func (e *Element) tangent(k blas64.General, force []float64, b blas64.General) {
-	e.operator = b
-	e.integrate(k, b)
-	e.addGeometric(k)
+	if e.operator = b; k.Rows > 0 {
+		e.integrate(k, b)
+		e.addGeometric(k)
+	}
 	clear(force)
 	for q, w := range e.weights {
 		for i, s := range e.stresses[q] {
@@ -71,82 +106,4 @@ func (e *Element) Relaxing(k blas64.General, instantaneous, lasting *Elasticity)
 	}
 	e.uniform(&d)
 	e.integrate(k, e.operator)
-}
-
-// RelaxingRubber follows Rubber, and does as Relaxing for a share of the law's distortional part.
-func (e *Element) RelaxingRubber(k blas64.General, law Ogden, share float64) {
-	for q := range e.weights {
-		_, e.laws[q], _ = law.respond(&e.states[q], share, 0)
-	}
-	e.integrate(k, e.operator)
-}
-
-// Rubber is Finite for Ogden's law, with its distortional part times shear. The
-// volume ratio is projected on a constant or linear field, as in a mixed element
-// with that pressure, so it does not lock.
-func (e *Element) Rubber(k blas64.General, force []float64, law Ogden, shear float64, u []float64) error {
-	points, n := len(e.weights), k.Cols
-	b := e.b.Zeros(6*points, n)
-	states := &e.states
-	basis := e.pressureBasis()
-	var ratio, pressure [4]float64 // in the basis
-	for q, w := range e.weights {
-		f := deformation(e.displacementGradient(q, u))
-		if !(determinant(f) > 0) {
-			return ErrInverted
-		}
-		addStrainRows(b, q, 0, dense.Row(e.gradients, q), f)
-		states[q] = principal(f)
-		for i, phi := range basis[q] {
-			ratio[i] += w * phi * (states[q].volume - 1)
-		}
-	}
-	var stiffness [4][4]float64
-	for q, w := range e.weights {
-		slope, curvature := law.volumetric(dense.Dot(basis[q][:], ratio[:]))
-		for i, phi := range basis[q] {
-			pressure[i] += w * phi * slope
-			dense.Axpy(w*phi*curvature, basis[q][:], stiffness[i][:])
-		}
-	}
-	both := e.volume.Zeros(8, n) // the variation of ratio, and stiffness times that
-	for q, w := range e.weights {
-		var volumeRate [6]float64
-		e.stresses[q], e.laws[q], volumeRate = law.respond(&states[q], shear, dense.Dot(basis[q][:], pressure[:]))
-		for i, phi := range basis[q][:e.kind.pressures] {
-			for j, v := range volumeRate {
-				dense.Axpy(w*phi*v, dense.Row(b, 6*q+j), dense.Row(both, i))
-			}
-		}
-	}
-	for i := range 16 {
-		dense.Axpy(stiffness[i/4][i%4], dense.Row(both, i%4), dense.Row(both, 4+i/4))
-	}
-	e.tangent(k, force, b)
-	dense.Gemm(blas.Trans, blas.NoTrans, 1, dense.View(both, 0, 0, 4, n), dense.View(both, 4, 0, 4, n), 1, k)
-	return nil
-}
-
-// pressureBasis returns 1, ξ, η, ζ at each point, orthonormal over the volume,
-// with zeros for the terms that the kind does not have.
-func (e *Element) pressureBasis() (basis [27][4]float64) {
-	for i := range e.kind.pressures {
-		for q, p := range e.table.points {
-			basis[q][i] = [4]float64{1, p.at[0], p.at[1], p.at[2]}[i]
-		}
-		for j := range i + 1 {
-			overlap := 0.0
-			for q, w := range e.weights {
-				overlap += w * basis[q][i] * basis[q][j]
-			}
-			for q := range e.weights {
-				if j < i {
-					basis[q][i] -= overlap * basis[q][j]
-				} else {
-					basis[q][i] /= math.Sqrt(overlap)
-				}
-			}
-		}
-	}
-	return basis
 }

@@ -42,20 +42,21 @@ func (law Ogden) volumetric(change float64) (slope, curvature float64) {
 
 // stretch is a deformation in its principal axes.
 type stretch struct {
-	squares [3]float64    // λ²
-	axes    [3][3]float64 // rows
-	volume  float64       // J
+	gradient [9]float64    // F
+	squares  [3]float64    // λ²
+	axes     [3][3]float64 // rows
+	volume   float64       // J
 }
 
 // principal diagonalises FᵀF by Jacobi's method, which stays accurate for equal stretches.
 func principal(f *[9]float64) stretch {
-	s := stretch{axes: [3][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, volume: determinant(f)}
+	s := stretch{gradient: *f, axes: [3][3]float64{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}, volume: determinant(f)}
 	var c [3][3]float64
 	for _, p := range pairs {
 		c[p[0]][p[1]] = columns(f, p[0], p[1])
 		c[p[1]][p[0]] = c[p[0]][p[1]]
 	}
-	for sweep := 0; sweep < 20 && math.Abs(c[0][1])+math.Abs(c[0][2])+math.Abs(c[1][2]) > 1e-17; sweep++ {
+	for sweep := 0; sweep < 20 && math.Abs(c[0][1])+math.Abs(c[0][2])+math.Abs(c[1][2]) > 1e-15; sweep++ {
 		for _, pair := range pairs[3:] {
 			p, q := pair[0], pair[1]
 			if c[p][q] == 0 {
@@ -77,18 +78,27 @@ func principal(f *[9]float64) stretch {
 	return s
 }
 
-// respond returns the second Piola-Kirchhoff stress, its derivative by Green's
-// strain at a fixed mean stress, and the derivative of J by that strain.
-func (law Ogden) respond(s *stretch, shear, meanStress float64) (stress [6]float64, tangent Elasticity, volumeRate [6]float64) {
-	p := meanStress * s.volume
-	tau := [3]float64{p, p, p}            // Kirchhoff stresses
-	gamma := [3][3]float64{tau, tau, tau} // their derivatives by ln λ
-	var logs [3]float64
-	for a, square := range s.squares {
-		logs[a] = math.Log(square)/2 - math.Log(s.volume)/3
+// pulledBack returns the second Piola-Kirchhoff stress of principal Kirchhoff stresses.
+func (s *stretch) pulledBack(tau [3]float64) (stress [6]float64) {
+	for a := range s.axes {
+		axis, value := &s.axes[a], tau[a]/s.squares[a]
+		for i, p := range pairs {
+			stress[i] += value * axis[p[0]] * axis[p[1]]
+		}
 	}
+	return stress
+}
+
+// kirchhoff returns the principal Kirchhoff stresses, and their derivatives by ln λ at a fixed mean stress.
+func (law Ogden) kirchhoff(s *stretch, shear, meanStress float64) (tau [3]float64, gamma [3][3]float64) {
+	p := meanStress * s.volume
+	tau = [3]float64{p, p, p}
+	gamma = [3][3]float64{tau, tau, tau}
+	logs := [3]float64{math.Log(s.squares[0]) / 2, math.Log(s.squares[1]) / 2, math.Log(s.squares[2]) / 2}
+	volumetric := (logs[0] + logs[1] + logs[2]) / 3
 	for _, t := range law {
-		l := [3]float64{math.Exp(t.Alpha * logs[0]), math.Exp(t.Alpha * logs[1]), math.Exp(t.Alpha * logs[2])}
+		l := [3]float64{math.Exp(t.Alpha * (logs[0] - volumetric)), math.Exp(t.Alpha * (logs[1] - volumetric))}
+		l[2] = 1 / (l[0] * l[1])
 		mean, mu := (l[0]+l[1]+l[2])/3, 2*shear*t.Mu
 		for a := range 3 {
 			tau[a] += mu / t.Alpha * (l[a] - mean)
@@ -98,15 +108,16 @@ func (law Ogden) respond(s *stretch, shear, meanStress float64) (stress [6]float
 			}
 		}
 	}
-	t := strainTransform(&s.axes)
+	return tau, gamma
+}
+
+// respond returns the second Piola-Kirchhoff stress, and its derivative by Green's strain at a fixed mean stress.
+func (law Ogden) respond(s *stretch, shear, meanStress float64) (stress [6]float64, tangent Elasticity) {
+	tau, gamma := law.kirchhoff(s, shear, meanStress)
 	for a, square := range s.squares {
 		gamma[a][a] -= 2 * tau[a]
 		for b := range 3 {
 			tangent[a][b] = gamma[a][b] / (square * s.squares[b])
-		}
-		for i := range 6 {
-			stress[i] += tau[a] / square * t[a][i]
-			volumeRate[i] += s.volume / square * t[a][i]
 		}
 	}
 	for i := 3; i < 6; i++ {
@@ -117,5 +128,5 @@ func (law Ogden) respond(s *stretch, shear, meanStress float64) (stress [6]float
 			tangent[i][i] = (tangent[a][a]+tangent[b][b])/4 - tangent[a][b]/2
 		}
 	}
-	return stress, tangent.turned(t), volumeRate
+	return s.pulledBack(tau), tangent.turned(strainTransform(&s.axes))
 }

@@ -90,7 +90,9 @@ func tangentError(t *testing.T, u []float64, respond func(k blas64.General, forc
 	n := len(u)
 	at := func(i int, step float64) (blas64.General, []float64) {
 		k, force, v := dense.New(n, n), make([]float64, n), slices.Clone(u)
-		v[i] += step
+		if v[i] += step; step > 0 { // so the force alone must agree with the one that comes with a tangent
+			k = blas64.General{}
+		}
 		if err := respond(k, force, v); err != nil {
 			t.Fatal(err)
 		}

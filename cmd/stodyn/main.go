@@ -81,7 +81,7 @@ Exit codes: 0 done, 1 could not be solved, 2 bad input or usage,
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newRun(), newModes(), newFRF(), newExport(), newSample(), newFit(), newPredict(), newInspect(), newExample(), newSchema())
+	root.AddCommand(newRun(), newModes(), newFRF(), newExport(), newSample(), newFit(), newPredict(), newInspect(), newExample(), newReproduce(), newSchema())
 	return root
 }
 

@@ -175,6 +175,22 @@ func TestSlenderBeamInAnyUnits(t *testing.T) {
 	}
 }
 
+// The same small negative eigenvalue is noise far below the elastic modes, and buckling among them.
+func TestSlightlyNegativeEigenvalue(t *testing.T) {
+	for _, c := range []struct {
+		k        float64
+		count    int
+		unstable bool
+	}{{1e6, 3, false}, {1, 1, true}, {1, 3, true}} {
+		sys := springs([]float64{1, 1, 1, 1}, [][3]float64{{0, 1, 1e10}, {1, 2, c.k}, {2, 3, c.k}})
+		sys.K = append(sys.K, sys.M.Scaled(-0.1)...)
+		modes, err := eigen.Solve(t.Context(), sys, eigen.Options{Count: c.count})
+		if c.unstable != errors.Is(err, realmodes.ErrUnstable) || err == nil && modes.Hz[0] != 0 {
+			t.Errorf("%+v: %v, %v", c, modes, err)
+		}
+	}
+}
+
 func TestFaultsAreNamed(t *testing.T) {
 	for _, n := range []int{10, 300} {
 		unstable, _ := rings(1, n, 1000, 0)

@@ -134,8 +134,9 @@ func zeroRigid(values, gross []float64) {
 			noise = max(noise, -v)
 		}
 	}
-	const spread, gap = 100, 1e4
-	if slices.ContainsFunc(values, func(v float64) bool { return v > spread*noise && v < gap*noise }) {
+	const spread, gap = 30, 1e4
+	// Without a clear gap it could as well be the first mode of a buckled structure.
+	if slices.Max(values) < gap*noise || slices.ContainsFunc(values, func(v float64) bool { return v > spread*noise && v < gap*noise }) {
 		return
 	}
 	for j, v := range values {

@@ -67,4 +67,3 @@ func (s *Solver) probeModes(out *Solution) {
 		out.probes = append(out.probes, p)
 	}
 }
-

@@ -11,6 +11,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/modal"
+	"github.com/stodyn/stodyn/internal/testenv"
 	"github.com/stodyn/stodyn/internal/testsys"
 )
 
@@ -100,6 +102,9 @@ func TestReanalysisMatchesFullSolves(t *testing.T) {
 		}}, 0.1, 1500},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if name == "relaxation" || name == "spinning" {
+				testenv.Slow(t)
+			}
 			request := Request{Modes: 5}
 			if c.hz > 0 {
 				hz := floats.Span(make([]float64, 150), c.hz/100, c.hz)
@@ -116,6 +121,38 @@ func TestReanalysisTracksCrossingModes(t *testing.T) {
 	family := twoChains(300, dynamics.Damping{})
 	if methods := compare(t, family, Request{Modes: 4, Tracked: true}, [][]float64{{1.3e6, 1e6}, {1e6, 1.5e6}}); methods[Reduced] != 2 {
 		t.Errorf("methods are %v, want both reduced", methods)
+	}
+}
+
+// Mistuning reorders and localises the close modes of a ring of blades.
+func TestReanalysisOfMistunedDisc(t *testing.T) {
+	const blades, length = 20, 30 // the first DOF of each blade is on the disc
+	const n = blades * length
+	disc := testsys.Banded(n, n, func(i, j int) float64 {
+		if i%length != 0 || j%length != 0 {
+			return 0
+		}
+		return map[int]float64{0: 2.5, 1: -1, blades - 1: -1}[max(i-j, j-i)/length]
+	})
+	stiffness := slices.Clone(disc)
+	for blade := range blades {
+		stiffness = append(stiffness, testsys.Chain(n, blade*length+1, (blade+1)*length)...)
+	}
+	mass := testsys.Toeplitz(n, 1, 0)
+	mass[0].Fixed = true
+	stiffness[0].Scale *= modal.Diagonal(stiffness[1:2], n)[0]
+	family := Family{Nominal: slices.Repeat([]float64{1}, blades+1), Training: scattered(20, blades+1, 0.1, 1)}
+	family.NewAssembler = func(int) Assembler {
+		return func(_ context.Context, x []float64) (*dynamics.System, error) {
+			k := slices.Clone(stiffness)
+			for i := range k {
+				k[i].Scale, k[i].Fixed = k[i].Scale*x[i], true
+			}
+			return &dynamics.System{K: k, M: mass}, nil
+		}
+	}
+	if methods := compare(t, family, Request{Modes: 6}, scattered(4, blades+1, 0.1, 2)); methods[Full] > 0 {
+		t.Errorf("methods are %v, want no full solve", methods)
 	}
 }
 

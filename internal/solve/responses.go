@@ -9,7 +9,6 @@ import (
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/internal/harmonic"
-	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
 )
 
@@ -89,14 +88,14 @@ func (w *Worker) rehearse(ctx context.Context, sys *dynamics.System, known modal
 }
 
 // countModes returns how many modes a sweep needs, and at least one. It only
-// sizes the work ahead, so a count that fails is taken as too many.
+// sizes the work ahead, so a count that fails does no harm.
 func (w *Worker) countModes(ctx context.Context, sys *dynamics.System, hz []float64, known modal.Known) int {
 	cutoff := math.Pow(2*math.Pi*harmonic.Cutoff(hz), 2)
 	count, _ := slices.BinarySearch(known.Values, cutoff)
 	if count == len(known.Values) {
 		var err error
 		if count, err = w.engine.symbolic.Inertia(ctx, slices.Concat(sys.K, sys.M.Scaled(-cutoff)), w.threads); err != nil {
-			return limit.Modes
+			return 1
 		}
 	}
 	return max(count, 1)

@@ -65,7 +65,11 @@ func density(o summary.Scalar, solved, resampled []float64) *chart.Panel {
 	p.Band("runs", x, make([]float64, len(x)), y, chart.Pale)
 	edges, heights = histogram(resampled, low, high, 40)
 	floats.AddConst((edges[1]-edges[0])/2, edges)
-	p.Line("surrogate", edges[:len(heights)], heights, chart.Blue, 1.4)
+	smooth := slices.Clone(heights)
+	for i := 1; i+1 < len(heights); i++ {
+		smooth[i] = (heights[i-1] + 2*heights[i] + heights[i+1]) / 4
+	}
+	p.Line("surrogate", edges[:len(heights)], smooth, chart.Blue, 1.4)
 	p.Headroom(0.25)
 	return p
 }

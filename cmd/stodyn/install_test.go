@@ -1,0 +1,74 @@
+package main
+
+import (
+	"os"
+	"path/filepath"
+	"runtime"
+	"runtime/debug"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/stodyn/stodyn/internal/testenv"
+)
+
+func (f folder) runsBuiltInStudy(program string) {
+	f.Helper()
+	if out, _ := f.run(0, f.command(program, "run", "two-dof-1")); !strings.Contains(out, "0.0859") {
+		f.Errorf("%s printed\n%s", program, out)
+	}
+}
+
+func TestReleaseArchiveRuns(t *testing.T) {
+	testenv.Slow(t)
+	f := newFolder(t)
+	f.run(0, f.command(filepath.Join(testenv.Root(t), "scripts", "release"), "v9.9.9", f.dir, runtime.GOOS+"/"+runtime.GOARCH))
+	name := "stodyn-v9.9.9-" + runtime.GOOS + "-" + runtime.GOARCH
+	f.run(0, f.command("tar", "-xf", name+".tar.gz"))
+	if out, _ := f.run(0, f.command(f.path(name+"/stodyn"), "--version")); !strings.Contains(out, "v9.9.9") {
+		t.Errorf("--version printed %q", out)
+	}
+	f.runsBuiltInStudy(f.path(name + "/stodyn"))
+}
+
+// TestInstallAndImportFromGit serves the last commit from a local git URL.
+func TestInstallAndImportFromGit(t *testing.T) {
+	testenv.Slow(t)
+	const module = "github.com/stodyn/stodyn"
+	git, root, f := testenv.Program(t, "git"), testenv.Root(t), newFolder(t)
+	f.run(0, f.command(git, "init", "--quiet", "--bare", "--initial-branch=main", "origin"))
+	f.run(0, f.command(git, "-C", "origin", "fetch", "--quiet", "--update-shallow", root, "HEAD:main"))
+	commit, _ := f.run(0, f.command(git, "-C", "origin", "rev-parse", "main"))
+	version := "@" + strings.TrimSpace(commit)
+	goTool := func(dir string, args ...string) string {
+		cmd := f.command("go", args...)
+		cmd.Dir, cmd.Env = f.path(dir), append(os.Environ(), "GOPRIVATE="+module, "GONOPROXY="+module, "GONOSUMDB=*", "GOBIN="+f.path("bin"),
+			"GOFLAGS=-mod=mod -trimpath", "GIT_ALLOW_PROTOCOL=file", "GIT_CONFIG_COUNT=1",
+			"GIT_CONFIG_KEY_0=url.file://"+f.path("origin")+".insteadOf", "GIT_CONFIG_VALUE_0=https://"+module)
+		out, _ := f.run(0, cmd)
+		return out
+	}
+	goTool(".", "install", module+"/cmd/stodyn"+version)
+	f.runsBuiltInStudy(f.path("bin/stodyn"))
+
+	f.write("user/go.mod", "module example.org/user\n\ngo 1.26\n")
+	f.write("user/go.sum", f.read(filepath.Join(root, "go.sum")))
+	f.write("user/example_test.go", strings.Replace(f.read(filepath.Join(root, "study", "example_test.go")), "study_test", "user", 1))
+	goTool("user", "get", module+version)
+	if out := goTool("user", "test", "-v", "."); !strings.Contains(out, "--- PASS: Example") {
+		t.Errorf("the other module's test printed\n%s", out)
+	}
+}
+
+func TestModelBeyondAMemoryCapIsRefused(t *testing.T) {
+	info, _ := debug.ReadBuildInfo()
+	if runtime.GOOS != "linux" || slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("needs Linux's limit on the data segment, which the race detector exceeds")
+	}
+	testenv.Slow(t)
+	f := newFolder(t)
+	_, message := f.run(1, f.command("sh", "-c", "ulimit -d 700000; exec stodyn modes turbofan --set model.part.resolution=4"))
+	if !strings.Contains(message, " needs ") || !strings.Contains(message, "of memory") {
+		t.Errorf("the error is %q", message)
+	}
+}

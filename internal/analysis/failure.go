@@ -46,10 +46,10 @@ func (l *limitState) evaluator() func(value func(reading int) float64) []float64
 	}
 }
 
-func (a *Analysis) limitState(c *formula.Condition) (*limitState, error) {
+func (a *Analysis) limitState(ctx context.Context, c *formula.Condition) (*limitState, error) {
 	l := &limitState{Condition: c, slots: slices.Compact(slices.Sorted(slices.Values(c.Slots()))), scales: slices.Repeat([]float64{1}, c.Comparisons())}
 	for _, slot := range l.slots {
-		r, err := a.reading(slot)
+		r, err := a.reading(ctx, slot)
 		if l.readings = append(l.readings, r); err != nil {
 			return nil, err
 		}
@@ -108,7 +108,7 @@ func (a *Analysis) problem(l *limitState) reliability.Problem {
 func (a *Analysis) addFailures(ctx context.Context, s *summary.Summary, refiner *Refiner) error {
 	s.Failure = map[string]summary.Failure{}
 	for i, entry := range a.study.Failure {
-		l, err := a.limitState(a.failures.conditions[i])
+		l, err := a.limitState(ctx, a.failures.conditions[i])
 		if err != nil {
 			return entry.At.Wrap(err)
 		}

@@ -1,12 +1,14 @@
 package analysis
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/stodyn/stodyn/internal/runlog"
 	"github.com/stodyn/stodyn/internal/spectrum"
+	"github.com/stodyn/stodyn/internal/surrogate"
 )
 
 // reading is one slot of a condition, as the runs, the surrogate and its
@@ -18,7 +20,7 @@ type reading struct {
 	warning string
 }
 
-func (a *Analysis) reading(slot int) (reading, error) {
+func (a *Analysis) reading(ctx context.Context, slot int) (reading, error) {
 	inputs := len(a.study.Variables)
 	switch j := slot - inputs; {
 	case j < 0:
@@ -31,10 +33,10 @@ func (a *Analysis) reading(slot int) (reading, error) {
 		m := a.Surrogates.Scalars[j].Model
 		return reading{solved: func(r *runlog.Record) float64 { return r.Values[j] }, predict: m.Predict, heldOut: m.HeldOut()}, nil
 	}
-	return a.probeReading(a.failures.probes[slot-inputs-len(a.Scalars)])
+	return a.probeReading(ctx, a.failures.probes[slot-inputs-len(a.Scalars)])
 }
 
-func (a *Analysis) probeReading(p probe) (reading, error) {
+func (a *Analysis) probeReading(ctx context.Context, p probe) (reading, error) {
 	f := &a.Surrogates.FRFs[p.frf]
 	var hz []float64
 	for _, at := range slices.Concat([]float64{p.low}, f.Hz, []float64{p.high}) {
@@ -59,12 +61,36 @@ func (a *Analysis) probeReading(p probe) (reading, error) {
 		if f.Model.Method == spectrum.Modal {
 			return continuousPeak(f.Model, p, r)
 		}
+		if !slices.ContainsFunc(a.good, func(r *runlog.Record) bool { return r.FRFs[p.frf].Poles == nil }) {
+			return a.fittedPeak(ctx, p)
+		}
 		r.warning = fmt.Sprintf("the peak of %s is taken only at the frequencies of its grid, and a sharp resonance between them is missed; use a finer grid, or the modal surrogate (frf: modal)", f.Name)
 	}
 	for _, amplitudes := range curve.HeldOut() {
 		r.heldOut = append(r.heldOut, slices.Max(amplitudes))
 	}
 	return r, nil
+}
+
+// fittedPeak gives the peak of a band a surrogate of its own, from the runs' poles.
+func (a *Analysis) fittedPeak(ctx context.Context, p probe) (reading, error) {
+	solved := func(r *runlog.Record) float64 {
+		if r.FRFs[p.frf].Poles == nil {
+			return math.NaN()
+		}
+		return spectrum.PeakOf(r.FRFs[p.frf].Poles, a.FRFs[p.frf].Quantity, p.low, p.high)
+	}
+	peaks := make([]float64, len(a.good))
+	for i, r := range a.good {
+		peaks[i] = solved(r)
+	}
+	options := a.study.Surrogate.Options
+	options.Threads = a.threads
+	m, err := surrogate.Fit(ctx, inputsOf(a.good), peaks, a.study.Inputs, options)
+	if err != nil {
+		return reading{}, err
+	}
+	return reading{solved: solved, predict: m.Predict, heldOut: m.HeldOut()}, nil
 }
 
 // continuousPeak reads the peak of a band wherever it lies. A run without poles

@@ -22,7 +22,7 @@ func (f folder) follow(page string) (commands int) {
 		}
 		for line := range strings.Lines(block[2]) {
 			line, _, _ = strings.Cut(strings.Replace(line, "go run ./cmd/stodyn", "stodyn", 1), " #")
-			if args := strings.Fields(line); block[1] == "sh" && len(args) > 0 && args[0] == "stodyn" {
+			if args := strings.Fields(strings.ReplaceAll(line, "'", "")); block[1] == "sh" && len(args) > 0 && args[0] == "stodyn" {
 				f.stodyn(args[1:]...)
 				commands++
 			}

@@ -138,5 +138,7 @@ func (l *law) integrateMoments() {
 		m0, m1, m2 = m0+w, m1+w*d, m2+w*d*d
 	}
 	m1, m2 = m1/m0, m2/m0
-	l.mean, l.std = median+m1, math.Sqrt(m2-m1*m1)
+	if l.mean, l.std = median+m1, math.Sqrt(m2-m1*m1); math.Abs(l.mean) < 1e-14*l.std {
+		l.mean = 0 // the rest is the round-off of a symmetric cut
+	}
 }

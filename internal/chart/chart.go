@@ -120,7 +120,7 @@ func SVG(columns int, rowHeight vg.Length, panels ...*Panel) []byte {
 	tiles := draw.Tiles{Rows: rows, Cols: columns, PadX: gap, PadY: gap, PadTop: 4, PadBottom: 4, PadLeft: 4, PadRight: gap}
 	for i, p := range panels {
 		if p.log && p.Y.Min > 0 && p.Y.Max > 3*p.Y.Min {
-			p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, plot.LogTicks{Prec: -1}
+			p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, decadeTicks{}
 		}
 		p.Draw(tiles.At(page, i%columns, i/columns))
 	}
@@ -128,6 +128,25 @@ func SVG(columns int, rowHeight vg.Length, panels ...*Panel) []byte {
 	_, _ = canvas.WriteTo(&out) // a bytes.Buffer does not fail
 	// These have the same metrics, and one of them is on every desktop.
 	return bytes.ReplaceAll(out.Bytes(), []byte("font-family:Liberation Sans;"), []byte("font-family:Liberation Sans,Arial,Helvetica,sans-serif;"))
+}
+
+// decadeTicks labels up to eight powers of ten, and their 2 and 5 if there are few.
+type decadeTicks struct{}
+
+func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+	first, last := int(math.Floor(math.Log10(low))), int(math.Floor(math.Log10(high)))
+	for power := first; power <= last; power++ {
+		for digit := 1; digit <= 9; digit++ {
+			t := plot.Tick{Value: float64(digit) * math.Pow10(power)}
+			if digit == 1 && power%((last-first)/8+1) == 0 || (digit == 2 || digit == 5) && high < 50*low {
+				t.Label = strconv.Itoa(digit) + "e" + strconv.Itoa(power)
+			}
+			if low <= t.Value && t.Value <= high {
+				ticks = append(ticks, t)
+			}
+		}
+	}
+	return ticks
 }
 
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten, with labels

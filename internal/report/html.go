@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"html/template"
 	"image/png"
-	"io"
 	"maps"
 	"os"
 	"path/filepath"
@@ -68,7 +67,11 @@ func Write(dir string, d *Data) error {
 		return err
 	}
 	layout := template.Must(template.New("report").Parse(pageSource))
-	return atomicfile.Write(filepath.Join(dir, "report.html"), func(w io.Writer) error { return layout.Execute(w, p) })
+	var html bytes.Buffer
+	if err := layout.Execute(&html, p); err != nil {
+		return err
+	}
+	return atomicfile.WriteBytes(filepath.Join(dir, "report.html"), bytes.ReplaceAll(html.Bytes(), []byte(" %"), []byte("&nbsp;%")))
 }
 
 func inputTable(inputs []Input) table {

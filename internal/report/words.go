@@ -51,6 +51,9 @@ func chance(f summary.Failure) string {
 	if f.UpperBound {
 		return "below " + probability(f.Interval[1]) + " (no failure was found)"
 	}
+	if f.Probability == 1 {
+		return "above " + probability(f.Interval[0]) + " (nothing but failure was found)"
+	}
 	return fmt.Sprintf("%s (95 %% interval %s to %s)", probability(f.Probability), probability(f.Interval[0]), probability(f.Interval[1]))
 }
 
@@ -65,6 +68,21 @@ func leaders(shares map[string]float64) string {
 		}
 	}
 	return strings.Join(parts, ", ")
+}
+
+// sources says where an output's variance comes from.
+func sources(shares map[string]float64) string {
+	sum := 0.0
+	for _, share := range shares {
+		sum += share
+	}
+	switch {
+	case sum == 0:
+		return ""
+	case sum > 1.1:
+		return "Its variance comes from " + leaders(shares) + "; the shares overlap, since the inputs act together."
+	}
+	return "Its variance comes from " + leaders(shares) + "."
 }
 
 // overall averages one value per frequency, weighted by the variance there.
@@ -149,18 +167,15 @@ func findings(s *summary.Summary) (sentences []string) {
 	const told = 3 // the table has the rest
 	for _, o := range s.Scalars {
 		if unit := strings.TrimRight(" "+o.Unit, " "); !o.Constant && len(sentences) < told {
-			sentences = append(sentences, fmt.Sprintf("%s lies between %s and %s%s in nine cases of ten, around a mean of %s%s. Its variance comes from %s.",
-				o.Name, number(o.Quantiles["0.05"], o.Std), number(o.Quantiles["0.95"], o.Std), unit, number(o.Mean, o.Std), unit, leaders(o.SobolTotal)))
+			sentences = append(sentences, fmt.Sprintf("%s lies between %s and %s%s in nine cases of ten, around a mean of %s%s. %s",
+				o.Name, number(o.Quantiles["0.05"], o.Std), number(o.Quantiles["0.95"], o.Std), unit, number(o.Mean, o.Std), unit, sources(o.SobolTotal)))
 		}
 	}
 	for _, f := range s.FRFs[:min(told, len(s.FRFs))] {
 		upper := f.Quantiles["0.95"]
 		text := fmt.Sprintf("At any one frequency, the %s %s stays under %s in 95 %% of cases; it is highest near %s Hz.",
 			f.Quantity, f.Name, number(slices.Max(upper), 0), number(f.Hz[peakOf(upper)], 0))
-		if shares := leaders(bandShares(f, f.SobolTotal)); shares != "" {
-			text += " Its variance comes from " + shares + "."
-		}
-		sentences = append(sentences, text)
+		sentences = append(sentences, text+" "+sources(bandShares(f, f.SobolTotal)))
 	}
 	return sentences
 }
@@ -187,5 +202,5 @@ func trust(s *summary.Summary) string {
 	case worst < 0.1:
 		verdict = "The fit is good for means, deviations and sensitivities; more runs would sharpen the tails."
 	}
-	return fmt.Sprintf("On runs that it had not seen, the surrogate's error is at worst %s of an output's deviation (%s). %s", percent(worst), name, verdict)
+	return fmt.Sprintf("On runs that it had not seen, the surrogate's largest error is %s of an output's deviation (%s). %s", percent(worst), name, verdict)
 }

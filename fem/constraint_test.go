@@ -9,8 +9,8 @@ import (
 )
 
 // stack returns a cube of two halves, one on the other, with the upper one's lowest nodes and the faces under them.
-func stack(lower, upper fem.ElementType, below, above int, gap float64) (*fem.Model, fem.Tie) {
-	m := block(lower, [3]int{below, below, 2}, point{1, 1, 0.5})
+func stack(lower, upper fem.ElementType, above int, gap float64) (*fem.Model, fem.Tie) {
+	m := block(lower, [3]int{2, 2, 2}, point{1, 1, 0.5})
 	tie := fem.Tie{Faces: m.Skin(plane(m, 2, 0.5))}
 	first := len(m.Nodes)
 	addBlock(m, upper, [3]int{above, above, 2}, point{0, 0, 0.5 + gap}, point{1, 1, 0.5})
@@ -23,7 +23,7 @@ func TestJoinedHalvesActAsOne(t *testing.T) {
 	hold(whole, plane(whole, 2, 0), 0, xyz...)
 	want := hz(t, whole, 6)
 
-	m, tie := stack(fem.Hex20, fem.Hex20, 2, 2, 0)
+	m, tie := stack(fem.Hex20, fem.Hex20, 2, 0)
 	hold(m, plane(m, 2, 0), 0, xyz...)
 	m.Ties = []fem.Tie{tie, tie} // the second is redundant
 	near(t, "tied", hz(t, m, 6), want, 1e-9)
@@ -41,14 +41,14 @@ func TestJoinedHalvesActAsOne(t *testing.T) {
 }
 
 func TestTieOfUnlikeMeshes(t *testing.T) {
-	m, tie := stack(fem.Hex8, fem.Hex8, 2, 4, 0)
+	m, tie := stack(fem.Hex8, fem.Hex8, 4, 0)
 	m.Ties = []fem.Tie{tie}
 	roll(m)
 	m.Preload = &fem.Preload{Pressures: []fem.Pressure{{Faces: m.Skin(plane(m, 2, 1)), Value: 1e6}}}
 	follows(t, m, static(t, m), squeezed(1e6), 1e-10)
 
 	want := hz(t, block(fem.Hex20, [3]int{3, 3, 4}, point{1, 1, 1}), 9)
-	m, tie = stack(fem.Hex20, fem.Tet10, 2, 3, 0)
+	m, tie = stack(fem.Hex20, fem.Tet10, 3, 0)
 	m.Ties = []fem.Tie{tie}
 	near(t, "tetrahedra on bricks", hz(t, m, 9), want, 0.02)
 }
@@ -64,7 +64,7 @@ func TestTieKeepsRigidModes(t *testing.T) {
 		"morphed":  {0, turn, bend},
 		"overhang": {0.01, func(p point) point { return point{p[0] * (1 + 0.02*math.Ceil(p[2]-0.505)), p[1], p[2]} }, nil},
 	} {
-		m, tie := stack(fem.Hex8, fem.Hex8, 2, 3, test.gap)
+		m, tie := stack(fem.Hex8, fem.Hex8, 3, test.gap)
 		m.Ties = []fem.Tie{tie}
 		var p fem.Parameters
 		if test.sample != nil {

@@ -76,16 +76,21 @@ func newLayout(r *reduction, items []*item) *layout {
 	return l
 }
 
-// sortByRow orders items by their first row, so that neighbours are assembled together.
+// sortByRow orders items by their first row, so that neighbours are assembled
+// together, and copies them so that they are read in the order of memory.
 func sortByRow(items []placed) {
-	keys := make([]uint64, len(items))
+	keys, total := make([]uint64, len(items)), 0
 	for i := range items {
 		keys[i] = uint64(items[i].low)<<32 | uint64(i)
+		total += len(items[i].nodes)
 	}
 	slices.Sort(keys)
-	unsorted := slices.Clone(items)
+	unsorted, copies, nodes := slices.Clone(items), make([]item, len(items)), make([]int32, total)
 	for i, key := range keys {
 		items[i] = unsorted[uint32(key)]
+		copies[i] = *items[i].item
+		n := copy(nodes, copies[i].nodes)
+		items[i].item, copies[i].nodes, nodes = &copies[i], nodes[:n:n], nodes[n:]
 	}
 }
 

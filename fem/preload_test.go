@@ -163,7 +163,7 @@ func TestPressureFollowsALargeDeflection(t *testing.T) {
 		moment -= rate * u[id-1][0] * m.Nodes[id-1].Position[2]
 	}
 	tip := u[slices.IndexFunc(m.Nodes, func(n fem.Node) bool { return n.Position == point{1, side / 2, 0} })]
-	if near(t, "moment", []float64{moment}, []float64{pressure * side * (math.Pow(1+tip[0], 2) + tip[2]*tip[2]) / 2}, 1e-4); tip[2] < 0.5 {
+	if near(t, "moment", []float64{moment}, []float64{pressure * side * ((1+tip[0])*(1+tip[0]) + tip[2]*tip[2]) / 2}, 1e-4); tip[2] < 0.5 {
 		t.Errorf("the tip moves only %g", tip[2])
 	}
 }

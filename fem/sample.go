@@ -47,7 +47,8 @@ func (s *sample) fits(p Parameters) error {
 			return len(a.Prony) == len(b.Prony) && len(a.Ogden) == len(b.Ogden)
 		})
 	if l := p.Preload; l != nil {
-		same = same && m.Preload != nil && len(l.Spins) == len(m.Preload.Spins) && len(l.Gravities) == len(m.Preload.Gravities)
+		same = same && m.Preload != nil && len(l.Spins) == len(m.Preload.Spins) && len(l.Gravities) == len(m.Preload.Gravities) &&
+			len(l.Pressures) == len(m.Preload.Pressures)
 	}
 	if !same {
 		return errors.New("fem: the parameters do not have the shape of the model")

@@ -99,12 +99,12 @@ var errDeformed = errors.New("is turned inside out by the load")
 func (w *worker) element(p *placed) error {
 	var err error
 	switch {
+	case p.kind != nil:
+		err = w.solidElement(p)
 	case p.Element == nil && p.per == 6:
 		w.rigidLink(p)
 	case p.Element == nil:
 		w.contact(p)
-	case p.Type.Solid():
-		err = w.solidElement(p)
 	case p.Type == Spring || p.Type == Dashpot:
 		err = w.link(p)
 	default:

@@ -4,7 +4,8 @@
 // Each input offers polynomials, orthonormal under its law, and local features
 // whose place and width are fitted. Terms are products of these, added
 // stepwise and judged by leave-one-out error plus a price for having been
-// selected. The result is written as splines with knots at the features.
+// selected. Where the response is not sparse, many small terms are shrunk
+// instead. The result is written as splines with knots at the features.
 package adapt
 
 import (

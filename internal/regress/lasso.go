@@ -90,7 +90,7 @@ func (d *Design) turned(rise, fall float64) bool {
 
 // Coordinate descent stops when no step changes a gradient by more than this share of the penalty.
 const (
-	foldTolerance  = 5e-2
+	foldTolerance  = 3e-2
 	finalTolerance = 1e-3
 )
 

@@ -74,12 +74,12 @@ var methods = map[string]sdd.Options{
 }
 
 func ishigami(x []float64) float64 {
-	return math.Sin(x[0])*(1+0.1*math.Pow(x[2], 4)) + 7*math.Pow(math.Sin(x[1]), 2)
+	return math.Sin(x[0])*(1+0.1*math.Pow(x[2], 4)) + 7*math.Sin(x[1])*math.Sin(x[1])
 }
 
 func TestIshigami(t *testing.T) {
 	pi4 := math.Pow(math.Pi, 4)
-	v1, v2, v13 := math.Pow(1+0.02*pi4, 2)/2, 49.0/8, 0.01*pi4*pi4*8/225
+	v1, v2, v13 := (1+0.02*pi4)*(1+0.02*pi4)/2, 49.0/8, 0.01*pi4*pi4*8/225
 	variance := v1 + v2 + v13
 	for name, opt := range map[string]sdd.Options{
 		"adaptive": {}, "lasso": paper(3, 8, 2, sdd.Uniform, sdd.Lasso), "least squares": paper(3, 8, 2, sdd.Uniform, sdd.LeastSquares),
@@ -149,6 +149,20 @@ func TestSmoothResponseHoldsInTheTails(t *testing.T) {
 		x := []float64{sampling.FromNormal(laws[0], 4.75*math.Cos(angle)), sampling.FromNormal(laws[1], 4.75*math.Sin(angle))}
 		near(t, "the response at 4.75 deviations", model.Predict(x), f(x), 5e-3*math.Sqrt(model.Variance()))
 	}
+}
+
+func TestLongTailDoesNotInflateTheVariance(t *testing.T) {
+	law, err := sampling.Spec{Dist: "gumbel", Mean: new(10.0), Std: new(2.0)}.Law()
+	if err != nil {
+		t.Fatal(err)
+	}
+	laws, f := []sampling.Law{law, law}, function(func(x []float64) float64 { return math.Sqrt(x[0] / (10 + x[1])) })
+	want := stat.Variance(f.at(sampling.Sobol(1<<14, laws, rand.NewPCG(2, 0))), nil)
+	near(t, "the variance", fit(t, f, 80, laws, quick(sdd.Options{})).Variance(), want, 0.02*want)
+}
+
+func TestLinearResponseFromFewRuns(t *testing.T) {
+	near(t, "the error", freshError(fit(t, floats.Sum, 12, cube(10, 0, 1), quick(sdd.Options{})), floats.Sum, cube(10, 0, 1)), 0, 1e-8)
 }
 
 func TestCVErrorEstimatesTheTrueError(t *testing.T) {

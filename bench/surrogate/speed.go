@@ -101,7 +101,7 @@ func timeSpectra(ctx context.Context, _ options) error {
 	for _, c := range []struct {
 		inputs, runs, frequencies int
 		knots                     sdd.Placement
-	}{{1, 90, 100, sdd.Gradient}, {1, 90, 100, sdd.Uniform}, {3, 4595, 3, sdd.Gradient}} {
+	}{{1, 90, 100, sdd.Gradient}, {1, 90, 100, sdd.Uniform}, {3, 4595, 5, sdd.Gradient}} {
 		t, y, err := exampleOne(c.inputs, c.runs, floats.Span(make([]float64, c.frequencies), 10, 35))
 		if err != nil {
 			return err

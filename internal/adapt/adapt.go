@@ -155,17 +155,28 @@ func (c *contest) shrinkTerms(ctx context.Context, base model) {
 	}
 }
 
-func (c *contest) enter(o outcome, scale int) {
-	const rough = 1e-3
-	if o.meanSquare > rough && o.small == nil {
-		// Variance that a model has beyond that of its runs is error where there are no runs.
-		laws := make([]*spline.Measure, len(o.axes))
-		for k, a := range o.axes {
-			laws[k] = a.law
+// excessVariance returns the variance that a selected model has beyond that of
+// its runs, which is error where there are no runs. A close fit may be right
+// about tails that the runs miss, and is allowed more.
+func (c *contest) excessVariance(o outcome) float64 {
+	const rough, trusted = 1e-3, 1e-13
+	allowed := 1 + 2/math.Sqrt(float64(len(c.y)))
+	if o.meanSquare < rough {
+		if o.meanSquare < trusted || !slices.ContainsFunc(o.axes, (*axis).extrapolates) {
+			return 0
 		}
-		n := float64(len(c.y))
-		excess := export([]part{{o, 1}}).Integrate(laws).Variance - stat.Variance(c.y, nil)*(1+2/math.Sqrt(n))
-		o.score += n / 2 * math.Log1p(max(excess, 0)/(2*o.meanSquare))
+		allowed *= 3
+	}
+	laws := make([]*spline.Measure, len(o.axes))
+	for k, a := range o.axes {
+		laws[k] = a.law
+	}
+	return max(export([]part{{o, 1}}).Integrate(laws).Variance-allowed*stat.Variance(c.y, nil), 0)
+}
+
+func (c *contest) enter(o outcome, scale int) {
+	if o.small == nil || len(o.terms) > 0 {
+		o.score += float64(len(c.y)) / 2 * math.Log1p(c.excessVariance(o)/(2*o.meanSquare+1e-300))
 	}
 	if c.found[scale] = append(c.found[scale], o); o.score < c.best.score || c.best.state == nil {
 		c.best, c.scale = o, scale

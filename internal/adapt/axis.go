@@ -90,13 +90,24 @@ func whitened(set *spline.Set, law *spline.Measure) *spline.Set {
 	return set
 }
 
+// tails returns where the law's probability falls to 1e-6, on the axis's scale.
+func (a *axis) tails() (low, high float64) {
+	return a.polynomials.Scale(a.law.Quantile(1e-6)), a.polynomials.Scale(a.law.Quantile(1 - 1e-6))
+}
+
+// extrapolates reports whether the law reaches well beyond the runs.
+func (a *axis) extrapolates() bool {
+	low, high := a.tails()
+	return high-low > 1.05*a.span()
+}
+
 // trustedDegree returns the highest degree that may continue beyond the runs
 // in a fit with the given error: one that does not magnify that error to the
 // output's whole deviation before a probability of 1e-6.
 func (a *axis) trustedDegree(rms float64) int {
 	const always = 2
-	low, high := a.polynomials.Scale(a.law.Quantile(1e-6)), a.polynomials.Scale(a.law.Quantile(1-1e-6))
-	if high-low < 1.05*a.span() {
+	low, high := a.tails()
+	if !a.extrapolates() {
 		return spline.MaxDegree
 	}
 	for d := always; d < len(a.values); d++ {

@@ -34,7 +34,7 @@ func (s *search) trials(t *tangent, basis blas64.General, residual []float64) []
 		case c.entry != nil:
 			multiply(column, c.entry.values, c.weight)
 		case c.atoms == nil:
-			copy(column, t.sensitivity.gamma)
+			copy(column, t.byGamma)
 		default:
 			t.column(column, c.atoms, &t.sensitivity)
 		}
@@ -63,7 +63,11 @@ func (s *search) worth(c *trial, variance float64) float64 {
 	}
 	cost := c.cost + 1
 	if c.entry == nil && c.atoms != nil {
-		cost += s.unseenCost(s.unseen(c.atoms, c.square, c.novel))
+		share := s.unseen(c.atoms, c.square, c.novel)
+		if share > mostUnseen {
+			return 0
+		}
+		cost += s.unseenCost(share)
 	}
 	if c.entry != nil && c.entry.shape == peak {
 		cost *= 0.8 // a peak gains most once its power is fitted, and can still become a kink
@@ -156,10 +160,10 @@ func (s *search) polish(c *trial, basis blas64.General, residual []float64) {
 
 // grow returns the model with the best candidates added, by forward selection in the tangent.
 func (s *search) grow(t *tangent, basis blas64.General) model {
-	m, rss, count := t.clone(), t.rss, basis.Rows
+	m, count := t.clone(), basis.Rows
 	residual := slices.Clone(t.residual)
 	removeSpan(residual, basis)
-	rss = dense.Dot(residual, residual)
+	rss := dense.Dot(residual, residual)
 	trials := s.shortlist(s.trials(t, basis, residual), basis, residual, s.variance(rss, count))
 	added := dense.New(4+len(s.axes)/2+count/3, len(s.y))
 	most := min(mostParameters, max(7*len(s.y)/10, min(len(s.y)-1, len(s.axes)+1)))

@@ -160,14 +160,14 @@ func multiply(dst, a, b []float64) []float64 {
 // sensitivity holds the model's derivatives at each run.
 type sensitivity struct {
 	profiles [][]float64 // by each profile's value
-	gamma    []float64
+	byGamma  []float64
 	members  []atom // the features' members in use
 	byMember map[atom][]float64
 }
 
 func (s *state) sensitivity() sensitivity {
 	n := len(s.residual)
-	d := sensitivity{profiles: make([][]float64, len(s.axes)), gamma: make([]float64, n), byMember: map[atom][]float64{}}
+	d := sensitivity{profiles: make([][]float64, len(s.axes)), byGamma: make([]float64, n), byMember: map[atom][]float64{}}
 	sum, work := make([]float64, n), make([]float64, n)
 	for k, h := range s.profiles { // the factors before each input
 		d.profiles[k] = make([]float64, n)
@@ -175,7 +175,7 @@ func (s *state) sensitivity() sensitivity {
 			d.profiles[k][i] = 1 + s.gamma*sum[i]
 		}
 		for i, v := range h {
-			d.gamma[i] += v * (sum[i] + s.gamma*d.gamma[i])
+			d.byGamma[i] += v * (sum[i] + s.gamma*d.byGamma[i])
 			sum[i] += v * (1 + s.gamma*sum[i])
 		}
 	}

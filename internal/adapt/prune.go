@@ -89,7 +89,7 @@ func conditional(inverse blas64.General, j int, fixed []int) float64 {
 	if len(fixed) == 0 {
 		return inverse.Data[j*inverse.Stride+j]
 	}
-	rows := append(fixed, j)
+	rows := slices.Concat(fixed, []int{j})
 	part, unused := dense.New(len(rows), len(rows)), make([]float64, len(rows))
 	for a, i := range rows {
 		for b, k := range rows {

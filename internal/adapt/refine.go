@@ -55,7 +55,7 @@ func (s *search) linearise(st *state) *tangent {
 	clear(t.jacobian.Data[len(st.terms)*len(s.y):])
 	floats.AddConst(1, dense.Row(t.jacobian, len(st.terms)))
 	if st.multiplies {
-		copy(dense.Row(t.jacobian, len(st.terms)+1), t.sensitivity.gamma)
+		copy(dense.Row(t.jacobian, len(st.terms)+1), t.byGamma)
 	}
 	for j, p := range t.free {
 		t.featureColumn(dense.Row(t.jacobian, count-len(t.free)+j), p[0], p[1])

@@ -16,6 +16,8 @@ const (
 	exact = 1e-6
 	// additiveRounds is how many rounds add only terms in one input, and γ.
 	additiveRounds = 2
+	// mostUnseen bounds how far a term may magnify the error beyond the runs; see unseen.
+	mostUnseen = 100
 	// mostParameters bounds the time of a fit.
 	mostParameters = 300
 )
@@ -83,6 +85,9 @@ func (s *search) cost(atoms []atom) float64 {
 		degree += max(a.index, 1)
 	}
 	if len(atoms) == 1 && atoms[0].source == polynomial {
+		if len(s.y) < 2*len(s.axes) {
+			return math.Log(float64(degree * len(s.axes)))
+		}
 		return min(0.4, 0.2*float64(degree-1)) * math.Log(float64(degree*len(s.axes)))
 	}
 	// There are this many terms of as many inputs and no higher degree.
@@ -121,7 +126,7 @@ func (s *search) unseen(atoms []atom, square, novel float64) float64 {
 
 // unseenCost is the price of a term's unseen share, beside that of the model's other terms.
 func (s *search) unseenCost(share float64) float64 {
-	return float64(len(s.y)) / 4 * math.Log1p(share/(1+s.unseenShare))
+	return float64(len(s.y)) / 4 * math.Log1p(share/(1+min(s.unseenShare, mostUnseen)))
 }
 
 // run returns the best model of all rounds.
@@ -132,7 +137,7 @@ func (s *search) run(ctx context.Context) outcome {
 		progress   = 0.05 // the least fall of the error that counts
 	)
 	s.promising = slices.Repeat([]bool{true}, len(s.axes))
-	t := s.refine(model{}, 1)
+	t := s.refine(s.start(), 1)
 	best := outcome{state: t.state, meanSquare: 1, score: math.Inf(1)}
 	for idle := 0; s.round < mostRounds && idle < patience; s.round++ {
 		basis, now := s.judge(t)
@@ -148,6 +153,17 @@ func (s *search) run(ctx context.Context) outcome {
 		t = s.trim(s.simplify(s.trim(s.refine(s.grow(t, basis), 8))))
 	}
 	return best
+}
+
+// start returns the first model. With few runs, linear terms may pay only all together.
+func (s *search) start() model {
+	var m model
+	for k, a := range s.axes {
+		if s.flavour == profilesOnly && len(s.y) > len(s.axes)+1 && len(a.values) > 0 {
+			m.terms = append(m.terms, term{atoms: []atom{{k, polynomial, 1}}})
+		}
+	}
+	return m
 }
 
 // goodEnough reports whether a model with features may stop short of exact: its last digits come slowly.
@@ -177,7 +193,7 @@ func (s *search) judge(t *tangent) (blas64.General, outcome) {
 	n := float64(len(s.y))
 	used := min(float64(basis.Rows)/n, 0.99)
 	o.penalty *= -math.Log(1-used) / used
-	o.penalty += n / 4 * math.Log1p(s.unseenShare)
+	o.penalty += n / 4 * (math.Log1p(s.unseenShare) + math.Log1p(s.unseenShare/mostUnseen))
 	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
 	return basis, o
 }

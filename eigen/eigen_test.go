@@ -175,15 +175,16 @@ func TestSlenderBeamInAnyUnits(t *testing.T) {
 	}
 }
 
-// The same small negative eigenvalue is noise far below the elastic modes, and buckling among them.
+// The same small negative eigenvalue is noise if K has few digits and the elastic
+// modes lie far above it, and otherwise buckling.
 func TestSlightlyNegativeEigenvalue(t *testing.T) {
 	for _, c := range []struct {
-		k        float64
+		stiff, k float64
 		count    int
 		unstable bool
-	}{{1e6, 3, false}, {1, 1, true}, {1, 3, true}} {
-		sys := springs([]float64{1, 1, 1, 1}, [][3]float64{{0, 1, 1e10}, {1, 2, c.k}, {2, 3, c.k}})
-		sys.K = append(sys.K, sys.M.Scaled(-0.1)...)
+	}{{1.234567e10, 1e6, 3, false}, {1.234567e10, 1e6, 1, false}, {1e10, 1, 1, true}, {1e10, 1, 3, true}, {1.234567e10, 100, 1, true}} {
+		sys := springs([]float64{1, 1, 1, 1}, [][3]float64{{0, 1, c.stiff}, {1, 2, c.k}, {2, 3, c.k}})
+		sys.K = append(dynamics.Sum{{Scale: 1, Matrix: sys.K.CSR()}}, sys.M.Scaled(-0.1)...)
 		modes, err := eigen.Solve(t.Context(), sys, eigen.Options{Count: c.count})
 		if c.unstable != errors.Is(err, realmodes.ErrUnstable) || err == nil && modes.Hz[0] != 0 {
 			t.Errorf("%+v: %v, %v", c, modes, err)

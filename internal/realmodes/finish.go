@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -16,9 +18,12 @@ import (
 // Fractions of a mode's Gross energy.
 const (
 	roundOff   = 2e-15 // what rounding the entries of K can leave in a rigid mode
-	truncation = 1e-9  // the same if K was written to a file with few digits
+	assembly   = 1e-12 // the most that another program's arithmetic does
 	cancelling = 1e-7  // below this, φᵀKφ needs extra precision to keep ten digits
 )
+
+// Multiples of the most negative rigid eigenvalue: how far the others may reach, and where elastic ones must begin.
+const noiseSpread, noiseGap = 30, 1e4
 
 // Gross returns Σ diagonal[i]·x[i][j]² for each column j. With the diagonal of K
 // it is the size of the terms that cancel in φᵀKφ.
@@ -51,7 +56,7 @@ func (p *problem) finish(x blas64.General) *Modes {
 		}
 		out.Values, out.Residuals = append(out.Values, values...), append(out.Residuals, residuals...)
 	}
-	zeroRigid(out.Values, p.gross(x))
+	p.zeroRigid(out.Values, p.gross(x))
 	out.sort()
 	return out
 }
@@ -122,25 +127,44 @@ func preciseEnergy(k dynamics.Sum, x blas64.General, j int) (energy float64) {
 // norm bounds the ∞-norm of a sum.
 func norm(sum dynamics.Sum) float64 { return modal.Norm(&dynamics.System{K: sum})(0) }
 
+// truncation returns the fraction of its Gross energy by which the digits of K can
+// leave a rigid mode negative. Entries of under five digits are taken as exact.
+func truncation(k dynamics.Sum) float64 {
+	const sampled, fewest = 2000, 5
+	level := assembly
+	for _, t := range k {
+		a, digits, seen := t.Matrix.RawMatrix(), 0, 0
+		for i := 0; i < a.I && seen < sampled; i++ {
+			for q := a.Indptr[i]; q < a.Indptr[i+1] && a.Ind[q] < i; q++ { // the diagonal is a sum, with more digits
+				mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(a.Data[q]), 'e', -1, 64), "e")
+				digits, seen = max(digits, len(mantissa)-1), seen+1
+			}
+		}
+		if digits >= fewest {
+			level = max(level, min(math.Pow10(1-digits), 1e-7))
+		}
+	}
+	return level
+}
+
 // zeroRigid sets the eigenvalues that are noise to zero. A slightly negative one
 // that lies far below the elastic modes shows how noisy the matrix is.
-func zeroRigid(values, gross []float64) {
+func (p *problem) zeroRigid(values, gross []float64) {
 	noise := 0.0
 	for j, v := range values {
 		switch {
 		case math.Abs(v) <= roundOff*gross[j]:
 			values[j] = 0
-		case v < 0 && -v <= truncation*gross[j]:
+		case v < 0 && -v <= truncation(p.sys.K)*gross[j]:
 			noise = max(noise, -v)
 		}
 	}
-	const spread, gap = 30, 1e4
 	// Without a clear gap it could as well be the first mode of a buckled structure.
-	if slices.Max(values) < gap*noise || slices.ContainsFunc(values, func(v float64) bool { return v > spread*noise && v < gap*noise }) {
+	if slices.Max(values) < noiseGap*noise || slices.ContainsFunc(values, func(v float64) bool { return v > noiseSpread*noise && v < noiseGap*noise }) {
 		return
 	}
 	for j, v := range values {
-		if -noise <= v && v <= spread*noise {
+		if -noise <= v && v <= noiseSpread*noise {
 			values[j] = 0
 		}
 	}

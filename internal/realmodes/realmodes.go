@@ -51,17 +51,48 @@ func Solve(ctx context.Context, sys *dynamics.System, count int, symbolic *ldl.S
 		return nil, err
 	}
 	p.symbolic, p.factor = symbolic, reuse
-	var modes *Modes
-	if p.n <= denseSize || 2*capacity(p.count) > p.n {
-		modes, err = p.solveDense(ctx)
-	} else {
-		modes, err = p.solveSparse(ctx)
+	modes, err := p.solve(ctx)
+	// Only the elastic modes above it tell a noisy rigid mode from a buckled one.
+	for err == nil && p.undecided(modes) && p.count < count+maxLookAhead {
+		p.count = min(2*p.count+8, p.n)
+		modes, err = p.solve(ctx)
 	}
 	if err != nil {
 		return nil, modal.Named(sys, err)
 	}
 	modes.Symbolic = p.symbolic
+	modes.keep(count)
 	return modes, nil
+}
+
+// maxLookAhead is about how many modes more are searched for an elastic one.
+const maxLookAhead = 64
+
+func (p *problem) solve(ctx context.Context) (*Modes, error) {
+	if p.n <= denseSize || 2*capacity(p.count) > p.n {
+		return p.solveDense(ctx)
+	}
+	return p.solveSparse(ctx)
+}
+
+// undecided reports whether the first eigenvalue is negative by no more than
+// noise, and there may be modes not yet found that lie clear above it.
+func (p *problem) undecided(m *Modes) bool {
+	noise, found := -m.Values[0], len(m.Values)
+	return noise > 0 && found == p.count && found < p.n &&
+		m.Values[found-1] <= noiseSpread*noise && noise <= truncation(p.sys.K)*p.gross(m.Shapes)[0]
+}
+
+// keep drops the modes beyond count.
+func (m *Modes) keep(count int) {
+	if count >= len(m.Values) {
+		return
+	}
+	m.Counted = count
+	for last := m.Values[count-1]; m.Counted < len(m.Values) && m.Values[m.Counted] <= last+cluster*math.Abs(last); {
+		m.Counted++
+	}
+	m.Values, m.Residuals, m.Shapes = m.Values[:count], m.Residuals[:count], dense.View(m.Shapes, 0, 0, m.Shapes.Rows, count)
 }
 
 type problem struct {

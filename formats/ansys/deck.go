@@ -13,6 +13,8 @@ type Deck struct {
 	Model   *fem.Model
 	Modes   int              // from MODOPT; 0 if not given
 	Damping dynamics.Damping // of the whole model, from ALPHAD, BETAD, DMPRAT and DMPSTR
+	// Warnings say where the model may differ from what ANSYS solves.
+	Warnings []string
 }
 
 // ReadFile reads an archive (.cdb) or a Workbench input file (ds.dat). An
@@ -29,5 +31,5 @@ func parseDeck(lines *textio.Lines) (*Deck, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &Deck{model, db.Modes, db.Damping}, nil
+	return &Deck{model, db.Modes, db.Damping, db.Warnings}, nil
 }

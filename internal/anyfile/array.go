@@ -13,7 +13,7 @@ import (
 type Array struct {
 	Values *mat.Dense
 	Imag   *mat.Dense // imaginary parts; nil unless the array is complex
-	Names  []string   // of the columns; nil if the file gives none
+	Names  []string   // of the columns; nil if the file gives none, though some may be empty
 	Lines  []int      // of the rows in a text file; else nil
 	// Table is the table that Values holds the numeric columns of, or nil. It
 	// finds columns by name in any letter case.
@@ -83,12 +83,12 @@ func (s source) table() (*Array, error) {
 	a := &Array{Lines: t.Lines, Table: t}
 	var columns [][]float64
 	for _, c := range t.Columns {
-		if c.Values == nil {
-			continue
+		if c.Values != nil {
+			columns, a.Names = append(columns, c.Values), append(a.Names, c.Name)
 		}
-		if columns = append(columns, c.Values); c.Name != "" {
-			a.Names = append(a.Names, c.Name)
-		}
+	}
+	if strings.Join(a.Names, "") == "" {
+		a.Names = nil
 	}
 	if len(columns) == 0 || len(t.Lines) == 0 {
 		return nil, s.Errorf("has no column of numbers; save a table with a row per run as CSV")

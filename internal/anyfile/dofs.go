@@ -99,8 +99,8 @@ func dofName(header, cells []string) string {
 	return cells[dof]
 }
 
-// companionNames reads the names from the file that the exporter wrote beside the matrix, if it is there.
-func (s source) companionNames(rows int) ([]string, error) {
+// nameFromCompanion reads the names from the file that the exporter wrote beside the matrix, if it is there.
+func (s source) nameFromCompanion(m *Matrix) error {
 	var companion string
 	switch stem := withExtension(filepath.Base(s.File), ""); {
 	case s.format == calculixMatrix:
@@ -111,11 +111,12 @@ func (s source) companionNames(rows int) ([]string, error) {
 		companion = filepath.Join(filepath.Dir(s.File), DOFFile)
 	}
 	if !exists(companion) {
-		return nil, nil
+		return nil
 	}
 	names, err := ReadDOFs(companion)
-	if err == nil && len(names) != rows {
-		err = s.Errorf("has %d rows, but %s names %d; export both again from one model", rows, companion, len(names))
+	if err == nil && len(names) != m.Size() {
+		err = s.Errorf("has %d rows, but %s names %d; export both again from one model", m.Size(), companion, len(names))
 	}
-	return names, err
+	m.Names, m.Companion = names, companion
+	return err
 }

@@ -161,6 +161,7 @@ func (a *Account) ansysDeck() error {
 		model, err := db.Model()
 		if a.warn(err); err == nil {
 			a.addSections(model)
+			a.Warnings = append(a.Warnings, db.Warnings...)
 		}
 	}
 	return nil

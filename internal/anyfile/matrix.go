@@ -22,6 +22,8 @@ type Matrix struct {
 	File  string
 	CSR   *sparse.CSR
 	Names []string // of the rows; nil unless the file or its companion gives them
+	// Companion is the file beside it that gave the names, if one did.
+	Companion string
 }
 
 // ReadMatrix reads a square matrix in any format. One that is symmetric but for
@@ -46,7 +48,7 @@ func ReadMatrix(path string) (*Matrix, error) {
 		err = m.symmetrise()
 	}
 	if err == nil && m.Names == nil {
-		m.Names, err = s.companionNames(rows)
+		err = s.nameFromCompanion(m)
 	}
 	return m, s.Wrap(err)
 }

@@ -23,7 +23,7 @@ func ReadModel(path string) (*Deck, error) {
 		if err != nil {
 			return nil, err
 		}
-		return &Deck{Model: deck.Model, Modes: deck.Modes, Damping: deck.Damping, Files: []string{path}}, nil
+		return &Deck{Model: deck.Model, Modes: deck.Modes, Damping: deck.Damping, Warnings: deck.Warnings, Files: []string{path}}, nil
 	case s.format == gmshMesh:
 		model, err := gmsh.ReadFile(path)
 		if err != nil {

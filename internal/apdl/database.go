@@ -23,6 +23,8 @@ type Database struct {
 	Damping    dynamics.Damping
 	// Problems lists, up to maxProblems, why the deck cannot be solved as written.
 	Problems []error
+	// Warnings say where the result of Model may differ from what ANSYS solves.
+	Warnings []string
 
 	nodeIndex map[int]int
 	reals     map[int][]float64

@@ -32,10 +32,8 @@ func (b *builder) solid(e Element, t *Type) error {
 	switch n := e.Nodes; {
 	case t.Element == 187:
 		b.place(e, fem.Tet10, n[:10], s)
-	case t.Element == 185 && t.Options[2] == 3:
+	case t.Element == 185 && b.enhanced(t) && n[2] != n[3] && n[4] != n[5]: // ANSYS enhances no collapsed brick
 		b.place(e, fem.Hex8Incompatible, n[:8], s)
-	case t.Element == 185 && b.chosenOptions:
-		return fault.At(b.File, t.Line, "ETCONTROL,SET lets ANSYS choose the formulation of SOLID185; remove it for B-bar, or set KEYOPT(2) = 3")
 	case t.Element == 185:
 		b.place(e, fem.Hex8BBar, n[:8], s)
 	// ANSYS corrects the shape functions of a collapsed SOLID186 to those of the true shape.
@@ -49,6 +47,27 @@ func (b *builder) solid(e Element, t *Type) error {
 		b.place(e, fem.Hex20ReducedMass14, n[:20], s)
 	}
 	return nil
+}
+
+// enhanced reports whether a SOLID185 type has enhanced strains, and warns where
+// incompatible modes only stand in for what ANSYS does.
+func (b *builder) enhanced(t *Type) bool {
+	var why string
+	switch {
+	case t.Options[2] == 3:
+		return true
+	case t.Options[2] == 2:
+		why = "KEYOPT(2) = 2 gives SOLID185 enhanced strains"
+	case b.chosenOptions:
+		why = "ETCONTROL,SET lets ANSYS give SOLID185 enhanced strains"
+	default:
+		return false
+	}
+	warning := fault.At(b.File, t.Line, "%s; it is solved with incompatible modes, so compare the frequencies with ANSYS's", why).Error()
+	if !slices.Contains(b.Warnings, warning) {
+		b.Warnings = append(b.Warnings, warning)
+	}
+	return true
 }
 
 // isotropicSection starts the section of a shell, beam or link.

@@ -81,7 +81,7 @@ type family struct {
 }
 
 var families = map[int]family{
-	185: {"SOLID185", 8, map[int][]int{2: {3}, 3: nil, 6: nil, 15: nil, 16: nil}, (*builder).solid},
+	185: {"SOLID185", 8, map[int][]int{2: {2, 3}, 3: nil, 6: nil, 15: nil, 16: nil}, (*builder).solid},
 	186: {"SOLID186", 20, map[int][]int{2: {1}, 3: nil, 6: nil, 15: nil, 16: nil}, (*builder).solid},
 	187: {"SOLID187", 10, map[int][]int{6: nil, 15: nil, 16: nil}, (*builder).solid},
 	188: {"BEAM188", 2, map[int][]int{1: nil, 3: {2, 3}, 5: nil}, (*builder).beam},

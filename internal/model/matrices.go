@@ -44,7 +44,10 @@ func (r *matrixReader) read(term spec.Matrix, key string) *anyfile.Matrix {
 	if !r.ok(err) || r.first != nil && !r.ok(r.first.CheckMatches(m)) {
 		return nil
 	}
-	if r.info.Files = append(r.info.Files, file); r.first == nil || r.first.Names == nil {
+	if r.info.Files = append(r.info.Files, file); m.Companion != "" {
+		r.info.Files = append(r.info.Files, m.Companion)
+	}
+	if r.first == nil || r.first.Names == nil {
 		r.first = m
 	}
 	return m

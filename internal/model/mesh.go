@@ -3,6 +3,7 @@ package model
 import (
 	"context"
 	"fmt"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,10 @@ type mesher struct {
 	m        *fem.Model
 	bindings []binding
 	moves    []move
+	harmonic []fem.Force // of the deck's harmonic step
+	// overrides holds the keys of the study behind each section, by its index.
+	overrides map[int]*spec.Section
+	defined   map[int]bool // the numbers of the first nodes
 
 	// lastElement is the highest number among the first numbered elements.
 	lastElement, numbered int
@@ -77,7 +82,10 @@ func copyNumbers(m fem.Model) *fem.Model {
 }
 
 func (s *Structure) buildMesh(c *compiler, m *fem.Model) {
-	b := &mesher{compiler: c, m: m}
+	b := &mesher{compiler: c, m: m, overrides: map[int]*spec.Section{}, defined: map[int]bool{}}
+	if h := s.Deck.Harmonic; h != nil {
+		b.harmonic = h.Forces
+	}
 	if m.NodeSets == nil {
 		m.NodeSets = map[string][]int{}
 	}
@@ -88,8 +96,8 @@ func (s *Structure) buildMesh(c *compiler, m *fem.Model) {
 		m.Lumped = *c.Model.Lumped
 	}
 	for _, step := range []func(){
-		b.addPart, b.addNodes, b.addElements, b.addMaterials, b.addSections, b.addDiscrete,
-		b.addSupports, b.addConstraints, b.addPreload, b.addShapes,
+		b.addPart, b.addNodes, b.addElements, b.addMaterials, b.addSections, b.useLooseMaterials, b.checkMaterialsUsed,
+		b.addDiscrete, b.addSupports, b.addConstraints, b.addPreload, b.addShapes,
 	} {
 		if step(); c.err != nil {
 			return
@@ -129,11 +137,16 @@ func (s *Structure) buildMesh(c *compiler, m *fem.Model) {
 	}
 }
 
-// nodes resolves node numbers and set names.
+// nodes resolves node numbers and set names to distinct nodes.
 func (b *mesher) nodes(names ...spec.Text) (ids []int) {
+	for _, n := range b.m.Nodes[len(b.defined):] {
+		b.defined[n.ID] = true
+	}
 	for _, name := range names {
 		if id, err := strconv.Atoi(strings.TrimSpace(name.Value)); err == nil {
-			ids = append(ids, id)
+			if ids = append(ids, id); !b.defined[id] {
+				b.ok(name.At.Errorf("there is no node %d", id))
+			}
 			continue
 		}
 		set, err := b.m.NodeSet(name.Value)
@@ -142,7 +155,23 @@ func (b *mesher) nodes(names ...spec.Text) (ids []int) {
 		}
 		ids = append(ids, set...)
 	}
-	return ids
+	return distinct(ids)
+}
+
+// distinct removes repeats, and keeps the order.
+func distinct[T comparable](list []T) []T {
+	seen := make(map[T]bool, len(list))
+	return slices.DeleteFunc(list, func(v T) bool {
+		repeat := seen[v]
+		seen[v] = true
+		return repeat
+	})
+}
+
+// replaceSet stores a set in place of any whose name differs in letter case only.
+func replaceSet(sets map[string][]int, name string, members []int) {
+	maps.DeleteFunc(sets, func(known string, _ []int) bool { return strings.EqualFold(known, name) })
+	sets[name] = members
 }
 
 // node resolves a name that must stand for one node.
@@ -164,7 +193,7 @@ func (b *mesher) faces(names []spec.Text) (faces []fem.Face) {
 		}
 		faces = append(faces, found...)
 	}
-	return faces
+	return distinct(faces)
 }
 
 func (b *mesher) elements(name spec.Text) []int {

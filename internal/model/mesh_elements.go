@@ -39,10 +39,11 @@ func (b *mesher) addElement(t fem.ElementType, at fault.Place, nodes ...int) int
 
 func (b *mesher) addElements() {
 	for _, set := range b.Model.Sets {
-		b.m.NodeSets[set.Name] = b.nodes(set.Value...)
+		replaceSet(b.m.NodeSets, set.Name, b.nodes(set.Value...))
 	}
 	for _, group := range b.Model.Elements {
 		set, _ := b.m.ElementSet(group.Set) // it may be new
+		set = slices.Clip(set)
 		for _, nodes := range group.Nodes {
 			t, ok := formulations[group.Type][len(nodes)]
 			if !ok {
@@ -50,7 +51,7 @@ func (b *mesher) addElements() {
 			}
 			set = append(set, b.addElement(t, group.At, nodes...))
 		}
-		b.m.ElementSets[group.Set] = set
+		replaceSet(b.m.ElementSets, group.Set, set)
 	}
 }
 
@@ -93,6 +94,7 @@ func (b *mesher) addSections() {
 			}
 			if copies[old] == nil {
 				s.Name, s.Source, s.Elements = entry.Name, fem.Source(entry.At), nil
+				b.overrides[len(b.m.Sections)] = &entry.Value
 				copies[old] = b.addSection(s)
 				b.overrideSection(copies[old], &entry.Value)
 			}
@@ -103,13 +105,14 @@ func (b *mesher) addSections() {
 		}
 		b.retype(ids, &entry.Value, entry.At)
 	}
-	b.useLooseMaterials()
 }
 
 func (b *mesher) overrideSection(section func(*fem.Model) *fem.Section, given *spec.Section) {
 	s := section(b.m)
 	if given.Material.Given() {
-		s.Material = given.Material.Value
+		if s.Material = given.Material.Value; b.findMaterial(s.Material) < 0 {
+			b.ok(given.Material.At.Errorf("unknown material %q%s", s.Material, fault.Suggest(s.Material, b.materialNames())))
+		}
 	}
 	if given.Profile != "" {
 		s.Profile = fem.Profile{Shape: given.Profile}
@@ -133,7 +136,7 @@ func (b *mesher) overrideSection(section func(*fem.Model) *fem.Section, given *s
 }
 
 func isA(word string, t fem.ElementType) bool {
-	return formulations[word][t.NodeCount()] == t || word == "plane" && t == fem.Plane4
+	return formulations[word][t.NodeCount()] == t || word == "plane" && t == fem.Plane4 || word == "solid" && t.Solid()
 }
 
 // retype changes the formulation of a section's elements, and refuses keys that none of them would read.
@@ -162,6 +165,9 @@ func (b *mesher) retype(ids []int, given *spec.Section, at fault.Place) {
 	}{
 		{"thickness", "shell plane", given.Thickness.Given()}, {"offset", "shell", given.Offset.Given()},
 		{"area", "truss", given.Area.Given()}, {"sizes", "beam", given.Sizes != nil},
+		{"profile", "beam", given.Profile != ""}, {"slender", "beam", given.Slender != nil},
+		{"axis", "beam shell plane solid", given.Axis != nil}, {"axis2", "solid", given.Axis2 != nil},
+		{"material", "solid truss beam shell plane", given.Material.Given()},
 		{"value", "spring dashpot mass", given.Value.Given()}, {"loss", "spring", given.Loss.Given()},
 	} {
 		readers := strings.Fields(key.readers)
@@ -199,6 +205,9 @@ func (b *mesher) addDiscrete() {
 func (b *mesher) addLink(t fem.ElementType, name string, l spec.Link) {
 	s := fem.Section{Name: name, Source: fem.Source(l.At)}
 	ends := slices.DeleteFunc(slices.Clone(l.Nodes[:]), func(end spec.Text) bool { return strings.EqualFold(end.Value, dynamics.Ground) })
+	if len(ends) == 0 || len(ends) == 2 && strings.EqualFold(ends[0].Value, ends[1].Value) {
+		b.ok(l.At.Errorf("%s has both ends at %s", name, l.Nodes[0].Value))
+	}
 	axial := len(ends) == 2 && !strings.Contains(ends[0].Value+ends[1].Value, ":")
 	var nodes []int
 	for i, end := range ends {

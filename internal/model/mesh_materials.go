@@ -1,6 +1,7 @@
 package model
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -13,6 +14,13 @@ import (
 
 func (b *mesher) findMaterial(name string) int {
 	return slices.IndexFunc(b.m.Materials, func(m fem.Material) bool { return strings.EqualFold(m.Name, name) })
+}
+
+func (b *mesher) materialNames() (names []string) {
+	for _, m := range b.m.Materials {
+		names = append(names, m.Name)
+	}
+	return names
 }
 
 func (b *mesher) addMaterials() {
@@ -29,6 +37,9 @@ func (b *mesher) addMaterials() {
 		case m.Orthotropic != nil && len(m.Ogden) > 0:
 			b.ok(entry.At.Errorf("material %s cannot be both orthotropic and rubber", m.Name))
 		case m.Orthotropic == nil && len(m.Ogden) == 0:
+			if math.IsNaN(m.Poisson) && m.Young != 0 {
+				b.ok(entry.At.Errorf("material %s needs the key poisson", m.Name))
+			}
 		case given.Young.Given() || given.Poisson.Given():
 			b.ok(entry.At.Errorf("young and poisson would have no effect: material %s is orthotropic or rubber", m.Name))
 		default:
@@ -70,55 +81,73 @@ func (b *mesher) overrideMaterial(material func(*fem.Model) *fem.Material, given
 	}
 }
 
-// useLooseMaterials gives each of the study's materials that no section names
-// to the element set of its name or, if it is the only material, to every
-// element that has none. One that is still unused is a mistake.
+// useLooseMaterials gives each element that has no material the study's
+// material that is named after a set of it, or else the only one there is.
 func (b *mesher) useLooseMaterials() {
-	for _, entry := range b.Model.Materials {
-		var used []string
-		for _, s := range b.m.Sections {
-			if b.findMaterial(s.Material) >= 0 && !slices.Contains(used, s.Material) {
-				used = append(used, s.Material)
-			}
-		}
-		only := len(b.m.Materials) == 1
-		named := slices.ContainsFunc(used, func(name string) bool { return strings.EqualFold(name, entry.Name) })
-		ids, err := b.m.ElementSet(entry.Name)
-		if only {
-			ids, err = nil, nil
-			for _, e := range b.m.Elements {
-				ids = append(ids, e.ID)
-			}
-		}
-		if (err != nil || !b.giveMaterial(entry.Name, ids, entry.At)) && !named {
-			b.ok(entry.At.Errorf("no element has the material %q%s", entry.Name, b.materialHint(entry.Name, used)))
-		}
-	}
-}
-
-func (b *mesher) materialHint(name string, used []string) string {
-	if len(used) == 0 {
-		return "; name it after an element set, or give it to one under sections"
-	}
-	return fault.Suggest(name, used)
-}
-
-// giveMaterial gives a material to those of the elements that have none, and reports whether there were any.
-func (b *mesher) giveMaterial(name string, ids []int, at fault.Place) (given bool) {
-	of, needs := b.sectionOf(), map[int]bool{}
+	of, bare := b.sectionOf(), map[int]bool{}
 	for _, e := range b.m.Elements {
-		needs[e.ID] = !e.Optional && e.Type != fem.PointMass && e.Type != fem.Spring && e.Type != fem.Dashpot
+		i, has := of[e.ID]
+		bare[e.ID] = needsMaterial(e.Type) && (has && b.m.Sections[i].Material == "" || !has && !e.Optional)
 	}
-	var bare []int
+	given := map[int]string{}
+	for _, entry := range b.Model.Materials {
+		ids, _ := b.m.ElementSet(entry.Name) // most materials name no set
+		if len(b.m.Materials) == 1 {
+			ids = slices.Sorted(maps.Keys(bare))
+		}
+		ids = slices.DeleteFunc(slices.Clone(ids), func(id int) bool { return !bare[id] })
+		for _, id := range ids {
+			if other, taken := given[id]; taken && other != entry.Name {
+				b.ok(entry.At.Errorf("element %d is in the sets of the materials %s and %s; choose one under sections", id, other, entry.Name))
+			}
+			given[id] = entry.Name
+		}
+		b.giveMaterial(entry.Name, ids, of, entry.At)
+	}
+}
+
+func needsMaterial(t fem.ElementType) bool {
+	return t != fem.PointMass && t != fem.Spring && t != fem.Dashpot
+}
+
+// giveMaterial moves elements to copies of their sections that have the material.
+func (b *mesher) giveMaterial(name string, ids []int, of map[int]int, at fault.Place) {
+	members := map[int][]int{}
 	for _, id := range ids {
-		if i, has := of[id]; !has && needs[id] {
-			bare = append(bare, id)
-		} else if needs[id] && b.findMaterial(b.m.Sections[i].Material) < 0 {
-			b.m.Sections[i].Material, given = name, true
+		old, had := of[id]
+		if !had {
+			old = -1
+		}
+		members[old] = append(members[old], id)
+	}
+	for _, old := range slices.Sorted(maps.Keys(members)) {
+		s := fem.Section{Name: name, Source: fem.Source(at)}
+		if old >= 0 {
+			s = b.m.Sections[old]
+		}
+		s.Material, s.Elements = name, members[old]
+		if section := b.addSection(s); b.overrides[old] != nil {
+			b.overrideSection(section, b.overrides[old]) // so that the copy varies too
 		}
 	}
-	if len(bare) > 0 {
-		b.addSection(fem.Section{Name: name, Elements: bare, Material: name, Source: fem.Source(at)})
+}
+
+// checkMaterialsUsed refuses a material of the study that no element has.
+func (b *mesher) checkMaterialsUsed() {
+	of, used := b.sectionOf(), []string{}
+	for _, e := range b.m.Elements {
+		if i, has := of[e.ID]; has && needsMaterial(e.Type) && b.m.Sections[i].Material != "" && !slices.Contains(used, b.m.Sections[i].Material) {
+			used = append(used, b.m.Sections[i].Material)
+		}
 	}
-	return given || len(bare) > 0
+	for _, entry := range b.Model.Materials {
+		if slices.ContainsFunc(used, func(name string) bool { return strings.EqualFold(name, entry.Name) }) {
+			continue
+		}
+		hint := "; name it after an element set, or give it to one under sections"
+		if len(used) > 0 {
+			hint = fault.Suggest(entry.Name, used)
+		}
+		b.ok(entry.At.Errorf("no element has the material %q%s", entry.Name, hint))
+	}
 }

@@ -116,6 +116,9 @@ func (b *mesher) addShapes() {
 				b.addFormulaShape(n, axis, moved, nominal)
 			}
 		}
+		if !shape.DX.Given() && !shape.DY.Given() && !shape.DZ.Given() && !shape.File.Given() || len(moved) == 0 {
+			b.ok(shape.At.Errorf("the shape moves nothing; give dx, dy, dz or file, and some nodes or no key nodes"))
+		}
 		if shape.File.Given() != shape.Scale.Given() {
 			b.ok(shape.At.Errorf("a shape from a second mesh needs both file and scale"))
 		} else if shape.File.Given() {

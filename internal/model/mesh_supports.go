@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/spec"
 )
 
@@ -19,6 +20,12 @@ func (b *mesher) addSupports() {
 			} else {
 				s.DOFs = append(s.DOFs, b.dof(name))
 			}
+		}
+		if len(s.Nodes) == 0 || given.DOFs != nil && len(given.DOFs) == 0 {
+			b.ok(given.At.Errorf("the support holds nothing: its list of nodes or dofs is empty"))
+		}
+		if given.DOFs == nil && given.Value.Given() && !b.isZero(given.Value) {
+			b.ok(given.At.Errorf("a support with a value needs dofs: the directions that move by it"))
 		}
 		if given.DOFs == nil {
 			s.DOFs = []fem.DOF{fem.UX, fem.UY, fem.UZ, fem.RX, fem.RY, fem.RZ}
@@ -60,8 +67,53 @@ func (b *mesher) addFrame(given *spec.Support, nodes []int) {
 			b.ok(given.At.Errorf("conflicting supports: node %d is already held or turned along other axes", node))
 		}
 	}
-	if frame.Nodes != nil && given.DOFs != nil {
-		b.m.Frames = append(b.m.Frames, frame)
+	if frame.Nodes == nil || given.DOFs == nil {
+		return
+	}
+	directed := b.directedNodes()
+	for _, node := range nodes {
+		if _, turned := current[node]; !turned && directed[node] {
+			b.ok(given.At.Errorf("the axes of this support would turn the deck's force or equation at node %d too; give the frame in the deck", node))
+		}
+	}
+	b.m.Frames = append(b.m.Frames, frame)
+}
+
+func (b *mesher) isZero(n spec.Number) bool {
+	compiled := b.compile(n, "")
+	return compiled.Constant() && compiled.Eval(nil) == 0
+}
+
+// directedNodes returns the nodes of the forces and equations so far, which act along their nodes' frames.
+func (b *mesher) directedNodes() map[int]bool {
+	nodes, forces := map[int]bool{}, b.harmonic
+	for _, e := range b.m.Equations {
+		for _, t := range e.Terms {
+			nodes[t.Node] = true
+		}
+	}
+	if b.m.Preload != nil {
+		forces = slices.Concat(forces, b.m.Preload.Forces)
+	}
+	for _, f := range forces {
+		for _, node := range f.Nodes {
+			nodes[node] = true
+		}
+	}
+	return nodes
+}
+
+// warnIfTurned says so if a direction that the study names is not the global one.
+func (b *mesher) warnIfTurned(at fault.Place, d fem.DOF, nodes ...int) {
+	wanted := map[int]bool{}
+	for _, node := range nodes {
+		wanted[node] = true
+	}
+	for _, f := range b.m.Frames {
+		if i := slices.IndexFunc(f.Nodes, func(node int) bool { return wanted[node] }); i >= 0 {
+			b.info.Warnings = append(b.info.Warnings, at.Errorf("node %d has axes of its own, and %s acts along those, not the global ones", f.Nodes[i], d).Error())
+			return
+		}
 	}
 }
 
@@ -70,6 +122,7 @@ func (b *mesher) addConstraints() {
 		var e fem.Equation
 		for _, t := range terms {
 			node, d := b.point(spec.Text{Value: t.Name, At: t.At})
+			b.warnIfTurned(t.At, d, node)
 			e.Terms, e.Source = append(e.Terms, fem.EquationTerm{Node: node, DOF: d, Factor: t.Value}), fem.Source(t.At)
 		}
 		b.m.Equations = append(b.m.Equations, e)
@@ -94,6 +147,7 @@ func (b *mesher) addPreload() {
 	for _, f := range given.Forces {
 		i := len(p.Forces)
 		p.Forces = append(p.Forces, fem.Force{Nodes: b.nodes(f.Nodes...), DOF: b.dof(f.DOF), Source: fem.Source(f.At)})
+		b.warnIfTurned(f.At, p.Forces[i].DOF, p.Forces[i].Nodes...)
 		b.bind(f.Value, func(m *fem.Model) *float64 { return &m.Preload.Forces[i].Value })
 	}
 	for _, f := range given.Pressures {
@@ -113,6 +167,9 @@ func (b *mesher) addPreload() {
 	}
 	p.Finite, p.Coriolis = *cmp.Or(given.Finite, &p.Finite), *cmp.Or(given.Coriolis, &p.Coriolis)
 	p.NoSoftening = !*cmp.Or(given.Softening, new(!p.NoSoftening))
+	if p.Coriolis && len(p.Spins) == 0 {
+		b.info.Warnings = append(b.info.Warnings, "coriolis has no effect: the model has no spin")
+	}
 }
 
 func (b *mesher) setSpin(given *spec.Spin) {

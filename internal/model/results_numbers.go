@@ -27,8 +27,9 @@ type series struct {
 	re, im []float64
 }
 
-// readJSON reads an object of numbers, lists of numbers, or lists of [re, im].
-func readJSON(path string) (out []series, err error) {
+// readJSON reads a list, or an object of numbers, lists of numbers, lists of
+// [re, im], and objects, whose members are named OUTER_INNER.
+func readJSON(path string) ([]series, error) {
 	text, err := textio.ReadFile(path, limit.StudyBytes)
 	if err != nil {
 		return nil, err
@@ -37,28 +38,44 @@ func readJSON(path string) (out []series, err error) {
 	if err != nil {
 		return nil, err
 	}
-	if root.Kind != yamltree.Mapping {
+	if root.Kind != yamltree.Mapping && root.Kind != yamltree.List {
 		return nil, fault.At(path, 0, `expected an object of name: value, such as {"f1": 120.5}`)
 	}
-	for i, key := range root.Keys {
-		s, items := series{name: key.Text}, []*yamltree.Node{root.Items[i]}
-		if items[0].Kind != yamltree.Scalar && items[0].Kind != yamltree.Null {
-			items = items[0].Items
+	return appendJSON(nil, "", root)
+}
+
+func appendJSON(out []series, name string, n *yamltree.Node) (_ []series, err error) {
+	if n.Kind == yamltree.Mapping {
+		for i := 0; i < len(n.Keys) && err == nil; i++ {
+			out, err = appendJSON(out, strings.TrimPrefix(name+"_", "_")+n.Keys[i].Text, n.Items[i])
 		}
-		for _, item := range items {
-			if len(item.Items) == 2 {
-				s.im, item = append(s.im, jsonNumber(item.Items[1])), item.Items[0]
-			}
-			s.re = append(s.re, jsonNumber(item))
-		}
-		if s.im != nil && len(s.im) != len(s.re) {
-			return nil, key.At.Errorf("%s mixes real and complex values", key.Text)
-		}
-		if _, notNumber := strconv.ParseFloat(root.Items[i].Text, 64); notNumber == nil || root.Items[i].Kind != yamltree.Scalar {
-			out = append(out, s) // other text, such as a status, is no output
-		}
+		return out, err
 	}
-	return out, nil
+	s, items := series{name: name}, []*yamltree.Node{n}
+	if n.Kind == yamltree.List {
+		items = n.Items
+	}
+	if !slices.ContainsFunc(items, func(item *yamltree.Node) bool { return !isText(item) }) {
+		return out, nil // text, such as a status, is no output
+	}
+	for _, item := range items {
+		if item.Kind == yamltree.List && len(item.Items) == 2 {
+			s.im, item = append(s.im, jsonNumber(item.Items[1])), item.Items[0]
+		}
+		if item.Kind == yamltree.List || item.Kind == yamltree.Mapping {
+			return nil, item.At.Errorf("a list of results holds numbers, or pairs [re, im]")
+		}
+		s.re = append(s.re, jsonNumber(item))
+	}
+	if s.im != nil && len(s.im) != len(s.re) {
+		return nil, n.At.Errorf("%s mixes real and complex values", name)
+	}
+	return append(out, s), nil
+}
+
+func isText(n *yamltree.Node) bool {
+	_, err := strconv.ParseFloat(n.Text, 64)
+	return n.Kind == yamltree.Scalar && err != nil
 }
 
 func jsonNumber(n *yamltree.Node) float64 {
@@ -90,7 +107,9 @@ func readColumns(path string) (out []series, err error) {
 	for j := range columns {
 		s := series{re: mat.Col(nil, j, a.Values)}
 		if a.Names != nil {
-			s.name = a.Names[j]
+			if s.name = a.Names[j]; s.name == "" {
+				continue // the index that pandas writes
+			}
 		}
 		if a.Imag != nil {
 			s.im = mat.Col(nil, j, a.Imag)
@@ -152,7 +171,7 @@ func (rr *resultReader) readNumbers(path string, r *runlog.Record, read func(str
 	if err == nil && rr.outputs.Modes != nil && len(all) == 1 && all[0].name == "" {
 		var count int
 		count, err = rr.modeCount(len(r.Values))
-		setModes(r, r.Values[:count], nil)
+		setModes(r, slices.Sorted(slices.Values(r.Values[:count])), nil)
 	}
 	return fault.Place{File: path}.Wrap(err)
 }
@@ -188,6 +207,9 @@ func (rr *resultReader) takeNamed(list seriesList, r *runlog.Record) error {
 		}
 		if s.im != nil {
 			return fmt.Errorf("%s is complex; name it under outputs.frf", s.name)
+		}
+		if i := slices.IndexFunc(names, func(name string) bool { return slices.Contains(r.Names, name) }); i >= 0 {
+			return fmt.Errorf("two outputs are called %s", names[i])
 		}
 		r.Names, r.Values = append(r.Names, names...), append(r.Values, s.re...)
 	}

@@ -36,6 +36,12 @@ func lineOf(a *anyfile.Array, path string, row int) fault.Place {
 	return fault.Place{File: path, Line: a.Lines[row]}
 }
 
+func sameColumn(t *table.Table, a, b string) bool {
+	first, _ := t.Lookup(a)
+	second, _ := t.Lookup(b)
+	return first == second
+}
+
 func pointsOf(a *anyfile.Array, path string, names []string) (*mat.Dense, error) {
 	x := a.Values
 	rows, columns := x.Dims()
@@ -48,6 +54,9 @@ func pointsOf(a *anyfile.Array, path string, names []string) (*mat.Dense, error)
 			column, err := a.Table.Numbers(name)
 			if err != nil {
 				return nil, err
+			}
+			if k := slices.IndexFunc(names[:j], func(other string) bool { return sameColumn(a.Table, name, other) }); k >= 0 {
+				return nil, fault.At(path, 0, "the variables %s and %s match one column; give each its own, spelt exactly", names[k], name)
 			}
 			x.SetCol(j, column)
 		}
@@ -158,7 +167,7 @@ func columnsOf(a *anyfile.Array, s *spec.Study) (*columnLayout, error) {
 		for j := range columns {
 			l.order = append(l.order, j)
 		}
-		if s.Model == nil { // the study is there to describe this array
+		if s.Model == nil || a.Imag != nil { // else its FRFs are the model's, not this array's
 			l.outputs.FRFs = s.Outputs.FRFs
 		}
 		return l, nil
@@ -182,6 +191,8 @@ func columnsOf(a *anyfile.Array, s *spec.Study) (*columnLayout, error) {
 			k := l.addFrequency(s, m[1], m[2])
 			curves = append(curves, make([][]int, len(l.outputs.FRFs)-len(curves))...)
 			curves[k] = append(curves[k], j)
+		case c.Name == "":
+			return nil, fault.Input("column %d has numbers and no name; name it or remove it", i+1)
 		case slices.Contains(l.names, c.Name):
 			return nil, fault.Input("two columns are called %s", c.Name)
 		default:

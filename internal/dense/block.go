@@ -45,12 +45,13 @@ func Combine(dst blas64.General, alpha float64, a, y blas64.General, beta float6
 
 // Transform overwrites the first y.Cols columns of a with a·y.
 func Transform(a, y blas64.General, threads int) {
+	const height = 6 * blockRows // of a piece that is packed for, yet stays in the cache
 	scratch := make([]blas64.General, max(threads, 1))
-	parallel.For(threads, slabs(a.Rows), func(worker, i int) {
+	parallel.For(threads, (a.Rows+height-1)/height, func(worker, i int) {
 		if scratch[worker].Rows == 0 {
-			scratch[worker] = New(min(slabRows, a.Rows), y.Cols)
+			scratch[worker] = New(min(height, a.Rows), y.Cols)
 		}
-		rows := slab(a, i)
+		rows := View(a, i*height, 0, min(height, a.Rows-i*height), a.Cols)
 		product := View(scratch[worker], 0, 0, rows.Rows, y.Cols)
 		Gemm(blas.NoTrans, blas.NoTrans, 1, rows, y, 0, product)
 		Copy(View(rows, 0, 0, rows.Rows, y.Cols), product)

@@ -12,6 +12,9 @@ import (
 
 const badShape = "dense: shapes do not match"
 
+// longSlice is the length from which a slice is sure to cover a huge page.
+const longSlice = 1 << 19
+
 // Floats returns n zeros. A long slice is backed by huge pages where the
 // system has them, which saves most page faults and TLB misses.
 func Floats(n int) []float64 { return zeros[float64](n) }
@@ -21,10 +24,22 @@ func Ints(n int) []int { return zeros[int](n) }
 
 func zeros[T int | float64](n int) []T {
 	s := make([]T, n)
-	if n >= 1<<19 {
-		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), uintptr(n)*unsafe.Sizeof(s[0])))
+	if n >= longSlice {
+		adviseHugePages(bytesOf(s))
 	}
 	return s
+}
+
+// Release returns the memory of a long slice to the system now, where that is
+// possible. The slice stays usable, with entries of any value.
+func Release(s []float64) {
+	if len(s) >= longSlice/4 {
+		discardPages(bytesOf(s))
+	}
+}
+
+func bytesOf[T int | float64](s []T) []byte {
+	return unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), uintptr(len(s))*unsafe.Sizeof(s[0]))
 }
 
 // New returns a zero matrix.

@@ -3,3 +3,4 @@
 package dense
 
 func adviseHugePages([]byte) {}
+func discardPages([]byte)    {}

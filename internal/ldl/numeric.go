@@ -8,6 +8,7 @@ import (
 	"sync"
 
 	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/dense"
 	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/parallel"
 )
@@ -87,6 +88,9 @@ type job struct {
 func (f *numeric) factor(ctx context.Context, s *Symbolic, a matrix, threads int) error {
 	w := s.workspaces.get()
 	defer s.workspaces.put(w)
+	if f.Symbolic == nil { // it may be the only factorisation, and solves need the room
+		defer w.release()
+	}
 	f.Symbolic = s
 	for _, p := range factorPolicies {
 		err := f.eliminate(ctx, w, a, p, threads)
@@ -151,6 +155,14 @@ func (f *numeric) allocate(w *workspace, p *plan, planes int) (view, error) {
 		w.fronts = append(w.fronts, newFront(&w.job))
 	}
 	return w.memory.view(planes, p.size, stripWidth), nil
+}
+
+// release gives the pages back to the system until the next factorisation.
+func (w *workspace) release() {
+	dense.Release(w.memory)
+	for _, f := range w.fronts {
+		dense.Release(f.memory[0])
+	}
 }
 
 // run eliminates every supernode.

@@ -13,7 +13,7 @@ import (
 // zeros but saves passing the child's border up in each factorisation and solve.
 func worthMerging(child, parent shape) bool {
 	zeros := child.pivots * (parent.pivots + parent.border - child.border)
-	return zeros <= 40+6*child.border+child.border*child.border/80
+	return zeros <= 40+4*child.border+child.border*child.border/200
 }
 
 // amalgamate groups the nodes of the tree into supernodes, and returns the supernode of each.

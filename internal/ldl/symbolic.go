@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"iter"
 	"math"
+	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -81,6 +82,9 @@ func Analyze(ctx context.Context, threads int, sums ...dynamics.Sum) (*Symbolic,
 		return nil, err
 	}
 	s.planSweep()
+	if s.stored > 1<<22 { // the factor is too large to reuse the garbage of the ordering
+		debug.FreeOSMemory()
+	}
 	return s, nil
 }
 

@@ -220,6 +220,17 @@ func (m *mesh) checkItem(it *item) error {
 	return nil
 }
 
+// matrixBytes estimates the memory of K and M with their patterns. Neighbouring
+// elements share about half of their entries.
+func (m *mesh) matrixBytes() (bytes int64) {
+	const perEntry = 12
+	for _, it := range m.items {
+		size := int64(it.per * len(it.nodes))
+		bytes += perEntry * size * size
+	}
+	return bytes
+}
+
 // nodeOrder returns the nodes in the order of their rows. A large mesh is taken
 // along a Z-order curve, which keeps neighbours close in memory.
 func (m *mesh) nodeOrder() []int32 {

@@ -15,6 +15,7 @@ import (
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/model"
 	"github.com/stodyn/stodyn/internal/runlog"
 )
@@ -105,7 +106,7 @@ func (c *campaign) solveOne(ctx context.Context, solver model.Solver, r *runlog.
 	switch {
 	case cause != nil && ctx.Err() != nil:
 		return nil, ctx.Err()
-	case errors.As(cause, &machine):
+	case errors.As(cause, &machine) || errors.Is(cause, limit.ErrMemory):
 		return nil, cause
 	case cause != nil:
 		*r = runlog.Record{Run: r.Run, X: r.X, Added: r.Added, Failure: cmp.Or(strings.Join(strings.Fields(cause.Error()), " "), "no reason given")}

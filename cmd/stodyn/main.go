@@ -16,6 +16,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/limit"
 )
 
 // version is set when a release is built.
@@ -25,6 +26,9 @@ var version string
 var errRunsFailed = errors.New("some runs failed")
 
 func main() {
+	if os.Getenv("GOMEMLIMIT") == "" {
+		debug.SetMemoryLimit(limit.FreeMemory() / 10 * 9) // collect garbage before it fills the machine
+	}
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the program at once
 	os.Exit(execute(ctx, os.Args[1:], os.Stdout, os.Stderr))

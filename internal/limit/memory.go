@@ -1,10 +1,14 @@
 package limit
 
 import (
+	"errors"
 	"fmt"
 	"runtime/debug"
 	"runtime/metrics"
 )
+
+// ErrMemory matches the errors of Fits.
+var ErrMemory = errors.New("use a smaller model, fewer workers or a larger machine")
 
 // Fits returns an error that says what is needed if bytes more do not fit in
 // memory. what names the need, as in "the factorisation of 450951 DOF".
@@ -19,8 +23,7 @@ func Fits(what string, bytes int64) error {
 		free = FreeMemory()
 	}
 	if bytes < 0 || bytes > free {
-		return fmt.Errorf("%s needs %s of memory and %s is free; use a smaller model or a larger machine",
-			what, size(bytes), size(free))
+		return fmt.Errorf("%s needs %s of memory and %s is free: %w", what, size(bytes), size(free), ErrMemory)
 	}
 	return nil
 }

@@ -38,8 +38,8 @@ func percent(fraction float64) string {
 
 func probability(p float64) string {
 	switch {
-	case p > 0.999 && p < 1:
-		return strconv.FormatFloat(p, 'f', min(int(-math.Log10(1-p))+2, 12), 64)
+	case p > 0.99 && p < 1:
+		return strconv.FormatFloat(p, 'f', min(int(-math.Log10(1-p))+2, 16), 64)
 	case p >= 1e-3 || p == 0:
 		return strconv.FormatFloat(p, 'g', 3, 64)
 	}
@@ -52,7 +52,7 @@ func chance(f summary.Failure) string {
 		return "below " + probability(f.Interval[1]) + " (no failure was found)"
 	}
 	if f.Probability == 1 {
-		return "above " + probability(f.Interval[0]) + " (nothing but failure was found)"
+		return "above " + probability(min(f.Interval[0], 1-1e-9)) + " (nothing but failure was found)"
 	}
 	return fmt.Sprintf("%s (95 %% interval %s to %s)", probability(f.Probability), probability(f.Interval[0]), probability(f.Interval[1]))
 }
@@ -63,7 +63,7 @@ func leaders(shares map[string]float64) string {
 	slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(shares[b], shares[a]) })
 	var parts []string
 	for i, name := range names[:min(3, len(names))] {
-		if i == 0 || shares[name] >= 0.05 {
+		if i == 0 && shares[name] > 0 || shares[name] >= 0.05 {
 			parts = append(parts, name+" "+percent(shares[name]))
 		}
 	}

@@ -84,9 +84,9 @@ func tailCuts(start, scale, bound float64, beyond func(float64) float64) []float
 // bisect appends p, halved until its mass converges.
 func (m *Measure) bisect(p panel, depth int) {
 	const (
-		tolerance = 1e-13
-		deepest   = 70
-		mostSplit = 2000  // ends the search on a density that is noisy everywhere
+		tolerance  = 1e-13
+		deepest    = 70
+		mostSplit  = 2000  // ends the search on a density that is noisy everywhere
 		negligible = 1e-60 // a mass that needs no accuracy
 	)
 	mid := p.a + (p.b-p.a)/2

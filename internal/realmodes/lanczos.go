@@ -57,17 +57,22 @@ func newLanczos(p *problem) *lanczos {
 
 // reserve makes room for so many basis vectors.
 func (l *lanczos) reserve(columns int) {
-	if columns <= l.v.Cols {
-		return
+	if columns > l.v.Cols {
+		l.resize(columns)
 	}
-	grown := func(a blas64.General, rows, kept int) blas64.General {
+}
+
+// resize moves the basis to blocks of so many columns.
+func (l *lanczos) resize(columns int) {
+	moved := func(a blas64.General, rows, kept int) blas64.General {
 		out := dense.New(rows, columns)
 		if l.size > 0 {
 			dense.Copy(dense.View(out, 0, 0, kept, l.size), dense.View(a, 0, 0, kept, l.size))
 		}
+		dense.Release(a.Data)
 		return out
 	}
-	l.v, l.u, l.h = grown(l.v, l.n, l.n), grown(l.u, l.n, l.n), grown(l.h, columns, l.size)
+	l.v, l.u, l.h = moved(l.v, l.n, l.n), moved(l.u, l.n, l.n), moved(l.h, columns, l.size)
 }
 
 func (l *lanczos) columns(a blas64.General, first, count int) blas64.General {

@@ -154,6 +154,7 @@ func (s *search) converge(ctx context.Context, want int) ([]float64, error) {
 
 func (s *search) lock(r ritz, count int) (values []float64) {
 	s.restart(r, count)
+	s.resize(count) // the inertia count needs the memory
 	for _, theta := range r.theta[:count] {
 		values = append(values, 1/theta-s.sigma)
 	}

@@ -31,19 +31,39 @@ func columns(f *[9]float64, i, j int) float64 { return f[i]*f[j] + f[3+i]*f[3+j]
 // displacements u, for a material that is linear in Green's strain. An empty k
 // asks for the force alone, which is much cheaper.
 func (e *Element) Finite(k blas64.General, force []float64, d *Elasticity, u []float64) error {
-	if k.Rows == 0 && e.kind.enhancement == plain {
-		return e.plainForce(force, d, u)
+	if e.kind.enhancement != plain {
+		return e.enhancedFinite(k, force, d, u)
 	}
+	clear(force)
+	e.operator = e.b.Zeros(6*len(e.weights), k.Cols)
+	for q := range e.weights {
+		h := e.displacementGradient(q, u)
+		f := deformation(h)
+		if !(determinant(f) > 0) {
+			return ErrInverted
+		}
+		e.stresses[q] = d.stress(greenStrain(smallStrain(&h), &h))
+		if e.addForce(force, q, f, e.stresses[q]); k.Rows > 0 {
+			addStrainRows(e.operator, q, 0, dense.Row(e.gradients, q), f)
+		}
+	}
+	if k.Rows > 0 {
+		e.uniform(d)
+		e.integrate(k, e.operator)
+		e.addGeometric(k)
+	}
+	return nil
+}
+
+// enhancedFinite enhances only the linear part of the strain.
+func (e *Element) enhancedFinite(k blas64.General, force []float64, d *Elasticity, u []float64) error {
 	b := e.strainOperator(d)
 	for q := range e.weights {
-		h, strain := e.displacementGradient(q, u), strainAt(b, q, u)
+		h := e.displacementGradient(q, u)
 		if !(determinant(deformation(h)) > 0) {
 			return ErrInverted
 		}
-		for i, p := range pairs {
-			strain[i] += columns(&h, p[0], p[1]) * [2]float64{0.5, 1}[i/3]
-		}
-		e.stresses[q] = d.stress(strain)
+		e.stresses[q] = d.stress(greenStrain(strainAt(b, q, u), &h))
 		addStrainRows(b, q, 0, dense.Row(e.gradients, q), &h)
 	}
 	e.uniform(d)
@@ -51,21 +71,12 @@ func (e *Element) Finite(k blas64.General, force []float64, d *Elasticity, u []f
 	return nil
 }
 
-func (e *Element) plainForce(force []float64, d *Elasticity, u []float64) error {
-	clear(force)
-	for q := range e.weights {
-		h := e.displacementGradient(q, u)
-		f := deformation(h)
-		if !(determinant(f) > 0) {
-			return ErrInverted
-		}
-		var strain [6]float64
-		for i, p := range pairs {
-			strain[i] = (h[3*p[0]+p[1]] + h[3*p[1]+p[0]] + columns(&h, p[0], p[1])) * [2]float64{0.5, 1}[i/3]
-		}
-		e.addForce(force, q, f, d.stress(strain))
+// greenStrain adds hᵀh/2 to the small strain of the displacement gradient h.
+func greenStrain(strain [6]float64, h *[9]float64) [6]float64 {
+	for i, p := range pairs {
+		strain[i] += columns(h, p[0], p[1]) * [2]float64{0.5, 1}[i/3]
 	}
-	return nil
+	return strain
 }
 
 // addForce adds the nodal forces of the second Piola-Kirchhoff stress s at point q.

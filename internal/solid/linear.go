@@ -58,7 +58,7 @@ func (e *Element) integrate(k, b blas64.General) {
 			}
 		}
 	}
-	dense.Gemm(blas.Trans, blas.NoTrans, 1, b, db, 0, k)
+	dense.Gram(k, b, db)
 }
 
 var identity = [9]float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
@@ -66,17 +66,18 @@ var identity = [9]float64{1, 0, 0, 0, 1, 0, 0, 0, 1}
 // addStrainRows adds, to the six rows of point q, the variation of Green's
 // strain at the deformation gradient f, for the functions with gradients g.
 func addStrainRows(b blas64.General, q, column int, g []float64, f *[9]float64) {
-	for row, p := range pairs {
-		out, i, j := dense.Row(b, 6*q+row)[column:], p[0], p[1]
-		half := 1.0
-		if i == j {
-			half = 0.5
-		}
+	row := func(i int) []float64 { return dense.Row(b, 6*q+i)[column:] }
+	xx, yy, zz, xy, xz, yz := row(0)[:len(g)], row(1)[:len(g)], row(2)[:len(g)], row(3)[:len(g)], row(4)[:len(g)], row(5)[:len(g)]
+	for i := range 3 {
+		fx, fy, fz := f[3*i], f[3*i+1], f[3*i+2]
 		for a := 0; a+2 < len(g); a += 3 {
-			gi, gj := half*g[a+i], half*g[a+j]
-			out[a] += f[i]*gj + f[j]*gi
-			out[a+1] += f[3+i]*gj + f[3+j]*gi
-			out[a+2] += f[6+i]*gj + f[6+j]*gi
+			x, y, z, c := g[a], g[a+1], g[a+2], a+i
+			xx[c] += fx * x
+			yy[c] += fy * y
+			zz[c] += fz * z
+			xy[c] += fx*y + fy*x
+			xz[c] += fx*z + fz*x
+			yz[c] += fy*z + fz*y
 		}
 	}
 }
@@ -145,11 +146,22 @@ func (e *Element) condenseBubbles(b blas64.General, d *Elasticity) {
 
 // Stiffen adds to k the stress stiffness due to the small displacements u.
 func (e *Element) Stiffen(k blas64.General, d *Elasticity, u []float64) {
-	b := e.strainOperator(d)
-	for q := range e.weights {
-		e.stresses[q] = d.stress(strainAt(b, q, u))
+	if e.kind.enhancement == plain {
+		for q := range e.weights {
+			h := e.displacementGradient(q, u)
+			e.stresses[q] = d.stress(smallStrain(&h))
+		}
+	} else {
+		b := e.strainOperator(d)
+		for q := range e.weights {
+			e.stresses[q] = d.stress(strainAt(b, q, u))
+		}
 	}
 	e.addGeometric(k)
+}
+
+func smallStrain(h *[9]float64) [6]float64 {
+	return [6]float64{h[0], h[4], h[8], h[1] + h[3], h[2] + h[6], h[5] + h[7]}
 }
 
 func strainAt(b blas64.General, q int, u []float64) (strain [6]float64) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/stodyn/stodyn/formats/uff"
 	"github.com/stodyn/stodyn/frf"
+	"github.com/stodyn/stodyn/internal/anyfile"
 	"github.com/stodyn/stodyn/internal/export"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/model"
@@ -44,10 +45,12 @@ func newFRF() *cobra.Command {
 		Long: `Frequency response of a model at its mean inputs, for motion exp(+iωt).
 
 Without --force it solves the study's FRFs, or the loads of the deck's harmonic
-step. With --force it gives the response per unit force, for every pair.`,
+step. With --force it gives the response per unit force, for every pair. Stored modes
+(.rst, .mode, .dat) are summed, and a harmonic .rst file is read as it is.`,
 		Example: `  stodyn frf two-dof-1
   stodyn frf part.inp --force LOAD:uz --response 1042:uz --hz 10:2000:400 --set model.damping.ratio=0.02
-  stodyn frf study.yaml --quantity accelerance -o frf.uff`,
+  stodyn frf study.yaml --quantity accelerance -o frf.uff
+  stodyn frf file.rst --force 1042:uz --hz 10:2000:400 --set model.damping.ratio=0.02`,
 		Args: cobra.ExactArgs(1),
 		RunE: f.run,
 	}
@@ -82,16 +85,34 @@ func (f *frfCommand) run(cmd *cobra.Command, args []string) (err error) {
 	if err != nil {
 		return err
 	}
-	s, _, err := f.structure(cmd, path)
-	if err != nil {
-		return err
-	}
-	responses, warnings, err := s.Respond(cmd.Context(), f.request)
+	responses, warnings, err := f.respond(cmd, path)
 	if err != nil {
 		return err
 	}
 	warn(cmd, warnings)
 	return f.write(cmd, responses)
+}
+
+func (f *frfCommand) respond(cmd *cobra.Command, path string) ([]model.Response, []string, error) {
+	switch kind, _ := anyfile.Detect(path); { // whatever is wrong shows when the file is read
+	case isStudy(path):
+	case kind == anyfile.KindHarmonic && f.settings != nil:
+		return nil, nil, fault.Input("--set needs a model or modes, and %s holds responses", path)
+	case kind == anyfile.KindHarmonic:
+		responses, err := model.RespondHarmonic(path, f.request)
+		return responses, nil, err
+	case kind == anyfile.KindModes:
+		described, err := f.describe(map[string]string{"file": path})
+		if err != nil {
+			return nil, nil, err
+		}
+		return model.RespondStored(described, f.request)
+	}
+	s, _, err := f.structure(cmd, path)
+	if err != nil {
+		return nil, nil, err
+	}
+	return s.Respond(cmd.Context(), f.request)
 }
 
 func (f *frfCommand) write(cmd *cobra.Command, responses []model.Response) error {

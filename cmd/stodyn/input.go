@@ -90,8 +90,13 @@ func (s *source) structure(cmd *cobra.Command, path string) (*model.Structure, *
 	return s.inline(cmd, map[string]string{"file": path})
 }
 
-// inline makes a study of a model whose keys each name one file.
 func (s *source) inline(cmd *cobra.Command, files map[string]string) (*model.Structure, *spec.Study, error) {
+	described, err := s.describe(files)
+	return structureOf(cmd, described, err)
+}
+
+// describe makes a study of a model whose keys each name one file.
+func (s *source) describe(files map[string]string) (*spec.Study, error) {
 	var keys []string
 	for key, path := range files {
 		name, _ := json.Marshal(filepath.ToSlash(path)) // a string always encodes
@@ -100,8 +105,7 @@ func (s *source) inline(cmd *cobra.Command, files map[string]string) (*model.Str
 		}
 		keys = append(keys, fmt.Sprintf("%s: %s", key, name))
 	}
-	described, err := spec.Parse("", []byte("model: {"+strings.Join(keys, ", ")+"}"), s.settings)
-	return structureOf(cmd, described, err)
+	return spec.Parse("", []byte("model: {"+strings.Join(keys, ", ")+"}"), s.settings)
 }
 
 func structureOf(cmd *cobra.Command, described *spec.Study, err error) (*model.Structure, *spec.Study, error) {

@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/stodyn/stodyn/internal/anyfile"
+	"github.com/stodyn/stodyn/internal/fault"
 )
 
 func newInspect() *cobra.Command {
@@ -17,6 +18,9 @@ func newInspect() *cobra.Command {
 		Example: "  stodyn inspect part.inp\n  stodyn inspect file.rst --json",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if isStudy(args[0]) {
+				return fault.At(args[0], 0, "inspect reads no YAML or JSON; check a study with: stodyn modes %s", args[0])
+			}
 			account, err := anyfile.Inspect(args[0])
 			if err != nil {
 				return err

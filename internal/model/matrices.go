@@ -135,13 +135,18 @@ func (s *Structure) buildMatrices(c *compiler) {
 	s.undamped = func(int) solve.Assembler { return assemble }
 }
 
-// buildFull takes the matrices of an ANSYS .full file as they are.
-func (s *Structure) buildFull(c *compiler, path string) {
+// onlyDamping refuses the keys of a mesh for a file that has none.
+func (c *compiler) onlyDamping(why string) {
 	for _, key := range c.Tree.Get("model").Keys {
 		if key.Text != "file" && key.Text != "damping" {
-			c.ok(key.At.Errorf("%s holds matrices and no mesh, so %s cannot apply; scale them under stiffness and mass", path, key.Text))
+			c.ok(key.At.Errorf("%s, so %s cannot apply; only damping can", why, key.Text))
 		}
 	}
+}
+
+// buildFull takes the matrices of an ANSYS .full file as they are.
+func (s *Structure) buildFull(c *compiler, path string) {
+	c.onlyDamping(path + " holds matrices and no mesh")
 	read, err := anyfile.ReadSystem(path)
 	if !c.ok(err) {
 		return

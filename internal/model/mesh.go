@@ -26,6 +26,8 @@ type mesher struct {
 	overrides map[int]*spec.Section
 	defined   map[int]bool // the numbers of the first nodes
 
+	filedMaterials int // how many the file defines
+
 	// lastElement is the highest number among the first numbered elements.
 	lastElement, numbered int
 }
@@ -96,8 +98,8 @@ func (s *Structure) buildMesh(c *compiler, m *fem.Model) {
 		m.Lumped = *c.Model.Lumped
 	}
 	for _, step := range []func(){
-		b.addPart, b.addNodes, b.addElements, b.addMaterials, b.addSections, b.useLooseMaterials, b.checkMaterialsUsed,
-		b.addDiscrete, b.addSupports, b.addConstraints, b.addPreload, b.addShapes,
+		b.addPart, b.addNodes, b.addElements, b.addMaterials, b.addSections, b.useLooseMaterials, b.emptyOldSections,
+		b.checkMaterialsUsed, b.addDiscrete, b.addSupports, b.addConstraints, b.addPreload, b.addShapes,
 	} {
 		if step(); c.err != nil {
 			return

@@ -24,6 +24,7 @@ func (b *mesher) materialNames() (names []string) {
 }
 
 func (b *mesher) addMaterials() {
+	b.filedMaterials = len(b.m.Materials)
 	for _, entry := range b.Model.Materials {
 		i := b.findMaterial(entry.Name)
 		if i < 0 {
@@ -37,9 +38,6 @@ func (b *mesher) addMaterials() {
 		case m.Orthotropic != nil && len(m.Ogden) > 0:
 			b.ok(entry.At.Errorf("material %s cannot be both orthotropic and rubber", m.Name))
 		case m.Orthotropic == nil && len(m.Ogden) == 0:
-			if math.IsNaN(m.Poisson) && m.Young != 0 {
-				b.ok(entry.At.Errorf("material %s needs the key poisson", m.Name))
-			}
 		case given.Young.Given() || given.Poisson.Given():
 			b.ok(entry.At.Errorf("young and poisson would have no effect: material %s is orthotropic or rubber", m.Name))
 		default:
@@ -82,17 +80,18 @@ func (b *mesher) overrideMaterial(material func(*fem.Model) *fem.Material, given
 }
 
 // useLooseMaterials gives each element that has no material the study's
-// material that is named after a set of it, or else the only one there is.
+// material that is named after a set of it. If the only material names no set
+// and is not the file's, all get that.
 func (b *mesher) useLooseMaterials() {
 	of, bare := b.sectionOf(), map[int]bool{}
 	for _, e := range b.m.Elements {
 		i, has := of[e.ID]
-		bare[e.ID] = needsMaterial(e.Type) && (has && b.m.Sections[i].Material == "" || !has && !e.Optional)
+		bare[e.ID] = needsMaterial(e.Type) && (has && b.findMaterial(b.m.Sections[i].Material) < 0 || !has && !e.Optional)
 	}
 	given := map[int]string{}
 	for _, entry := range b.Model.Materials {
-		ids, _ := b.m.ElementSet(entry.Name) // most materials name no set
-		if len(b.m.Materials) == 1 {
+		ids, noSet := b.m.ElementSet(entry.Name)
+		if noSet != nil && len(b.m.Materials) == 1 && b.filedMaterials == 0 {
 			ids = slices.Sorted(maps.Keys(bare))
 		}
 		ids = slices.DeleteFunc(slices.Clone(ids), func(id int) bool { return !bare[id] })
@@ -132,7 +131,19 @@ func (b *mesher) giveMaterial(name string, ids []int, of map[int]int, at fault.P
 	}
 }
 
-// checkMaterialsUsed refuses a material of the study that no element has.
+// emptyOldSections leaves each element in its last section only. One that is
+// left empty needs no material, such as that which a Gmsh group is named after.
+func (b *mesher) emptyOldSections() {
+	of := b.sectionOf()
+	for i := range b.m.Sections {
+		s := &b.m.Sections[i]
+		if s.Elements = slices.DeleteFunc(slices.Clone(s.Elements), func(id int) bool { return of[id] != i }); len(s.Elements) == 0 {
+			s.Material = ""
+		}
+	}
+}
+
+// checkMaterialsUsed refuses a material of the study that no element has, or that is incomplete.
 func (b *mesher) checkMaterialsUsed() {
 	of, used := b.sectionOf(), []string{}
 	for _, e := range b.m.Elements {
@@ -142,6 +153,9 @@ func (b *mesher) checkMaterialsUsed() {
 	}
 	for _, entry := range b.Model.Materials {
 		if slices.ContainsFunc(used, func(name string) bool { return strings.EqualFold(name, entry.Name) }) {
+			if math.IsNaN(b.m.Materials[b.findMaterial(entry.Name)].Poisson) {
+				b.ok(entry.At.Errorf("material %s needs the key poisson", entry.Name))
+			}
 			continue
 		}
 		hint := "; name it after an element set, or give it to one under sections"

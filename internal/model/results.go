@@ -168,15 +168,28 @@ func (rr *resultReader) sumModes(modes *anyfile.Modes, f *spec.FRF, extra []floa
 	sum, err := poles.Values(hz)
 	out := runlog.NewResponse(sum)
 	out.Extra, out.Poles = extra, poles
-	if r.FRFs = append(r.FRFs, out); slices.Max(modes.Hz) < 1.5*slices.Max(hz) {
-		r.Warnings = append(r.Warnings, "the stored modes end below 1.5 times an FRF's highest frequency, so its upper part lacks modes; extract more")
+	if r.FRFs = append(r.FRFs, out); slices.Max(modes.Hz) < 1.5*slices.Max(hz) && !slices.Contains(r.Warnings, fewModes) {
+		r.Warnings = append(r.Warnings, fewModes)
 	}
 	return err
 }
 
+const fewModes = "the stored modes end below 1.5 times an FRF's highest frequency, so its upper part lacks modes; extract more"
+
+// noteUnusedDamping is for results that hold no modes to damp.
+func (rr *resultReader) noteUnusedDamping(r *runlog.Record) {
+	if rr.damping.present() {
+		r.Warnings = append(r.Warnings, "model.damping has no effect: it applies only to files of modes")
+	}
+}
+
 // readHarmonic takes the responses of a harmonic analysis, whose loads stand for the unit force.
 func (rr *resultReader) readHarmonic(path string, r *runlog.Record) error {
+	rr.noteUnusedDamping(r)
 	for _, f := range rr.outputs.FRFs {
+		if !f.Value.Response.Given() {
+			return f.At.Errorf("an FRF from a harmonic analysis needs the key response")
+		}
 		hz, stored, err := anyfile.ReadHarmonic(path, f.Value.Response.Value)
 		if err != nil {
 			return err
@@ -199,7 +212,7 @@ func rowsAt(held, wanted []float64) ([]int, error) {
 		at := slices.IndexFunc(held[from:], matches)
 		if rows[i] = from + at; at < 0 {
 			if rows[i] = slices.IndexFunc(held, matches); rows[i] < 0 {
-				return nil, fmt.Errorf("the file has no response at %g Hz; make the study's hz those that were solved", hz)
+				return nil, fmt.Errorf("the file has no response at %g Hz; ask for frequencies that were solved", hz)
 			}
 		}
 		from = rows[i] + 1

@@ -160,7 +160,7 @@ func (rr *resultReader) readNumbers(path string, r *runlog.Record, read func(str
 	if err != nil {
 		return err
 	}
-	if len(all) == 1 && all[0].name == "" {
+	if rr.noteUnusedDamping(r); len(all) == 1 && all[0].name == "" {
 		err = splitRow(rr.outputs, all[0].re, all[0].im, r)
 	} else {
 		err = rr.takeNamed(all, r)
@@ -181,12 +181,18 @@ func (rr *resultReader) takeNamed(list seriesList, r *runlog.Record) error {
 	if len(rr.outputs.FRFs) > 0 {
 		hz, _ = list.take("hz", "frequency", "freq")
 	}
+	if len(hz.re) == 1 && len(rr.outputs.FRFs[0].Value.Hz) > 1 {
+		list, hz = append(list, hz), series{} // an output of that name, and no grid
+	}
 	for _, f := range rr.outputs.FRFs {
 		s, ok := list.takeFRF(f.Name, len(rr.outputs.FRFs) == 1)
 		if !ok {
 			return fmt.Errorf("the file has no values named %s, nor %[1]s_re and %[1]s_im", f.Name)
 		}
-		if len(hz.re) == len(s.re) {
+		if hz.re != nil {
+			if len(hz.re) != len(s.re) {
+				return fmt.Errorf("%s has %d values, and %s has %d", f.Name, len(s.re), hz.name, len(hz.re))
+			}
 			rows, err := rowsAt(hz.re, f.Value.Hz)
 			if err != nil {
 				return err

@@ -149,15 +149,19 @@ func (s *Structure) sweep(ctx context.Context, sys *dynamics.System, sweep Sweep
 	if err != nil {
 		return nil, nil, err
 	}
-	quantity := cmp.Or(sweep.Quantity, string(frf.Receptance))
 	for i, response := range sweep.Responses {
 		for j, force := range sweep.Forces {
-			values := slices.Clone(result.Responses[i][j].Values)
-			for k, hz := range sweep.Hz {
-				values[k] *= frf.Quantity(quantity).Factor(hz)
-			}
-			out = append(out, Response{response + "/" + force, force, response, quantity, result.Method, sweep.Hz, values})
+			out = append(out, sweep.response(force, response, result.Method, func(k int) complex128 { return result.Responses[i][j].Values[k] }))
 		}
 	}
 	return out, result.Warnings, nil
+}
+
+// response turns the displacement at each of the frequencies into the quantity asked for.
+func (s *Sweep) response(force, response string, method frf.Method, displacement func(k int) complex128) Response {
+	quantity, values := cmp.Or(s.Quantity, string(frf.Receptance)), make([]complex128, len(s.Hz))
+	for k, hz := range s.Hz {
+		values[k] = displacement(k) * frf.Quantity(quantity).Factor(hz)
+	}
+	return Response{response + "/" + force, force, response, quantity, method, s.Hz, values}
 }

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"strings"
 
 	"github.com/goccy/go-yaml"
@@ -35,7 +36,7 @@ func Parse(file string, text []byte) (root *Node, err error) {
 	}
 	parsed, err := parser.Parse(tokens, 0)
 	if err != nil {
-		return nil, syntaxError(file, err)
+		return nil, syntaxError(file, text, err)
 	}
 	c := converter{file: file, anchors: map[string]*Node{}}
 	root = &Node{At: fault.Place{File: file}}
@@ -72,13 +73,18 @@ func checkDepth(file string, tokens token.Tokens) error {
 	return nil
 }
 
-func syntaxError(file string, err error) error {
+func syntaxError(file string, text []byte, err error) error {
 	var located yaml.Error
 	if !errors.As(err, &located) || located.GetToken() == nil {
 		first, _, _ := strings.Cut(err.Error(), "\n")
 		return fault.At(file, 0, "not valid YAML: %s", first)
 	}
 	message := strings.NewReplacer("\t", `\t`, "\n", `\n`).Replace(located.GetMessage())
+	if before, _, found := bytes.Cut(text, []byte("\u00a0")); found {
+		message += fmt.Sprintf("; line %d has a no-break space, which is no space in YAML", 1+bytes.Count(before, []byte("\n")))
+	} else if strings.Contains(located.GetMessage(), "\t") {
+		message += "; indent with spaces, not tabs"
+	}
 	return fault.At(file, located.GetToken().Position.Line, "not valid YAML: %s", message)
 }
 

@@ -116,6 +116,9 @@ outputs:
 	got := f.curves(ansys("rst/harmonic_complex_v211.rst"), "--response", "2402:ux")["2402:ux/loads"]
 	f.expect("harmonic", append(got.Re, got.Im...), []float64{9.237691116192085e-10, 1.942753816894187e-13}, 1e-12)
 	f.run(2, f.command("stodyn", "frf", ansys("rst/cyclic_modal_v202.rst"), "--force", "1:ux", "--hz", "100"))
+	if _, message := f.run(2, f.command("stodyn", "frf", ansys("hexbeam/clamped_v201.rst"), "--force", "1:uz", "--hz", "10")); !strings.Contains(message, "supported") {
+		t.Errorf("a clamped node: %s", message)
+	}
 }
 
 func TestFitToAWorkbenchLog(t *testing.T) {

@@ -70,6 +70,11 @@ step. With --force it gives the response per unit force, for every pair. Stored 
 
 func (f *frfCommand) run(cmd *cobra.Command, args []string) (err error) {
 	defer f.close()
+	for _, names := range [][]string{f.request.Forces, f.request.Responses} {
+		if names != nil && len(names) == 0 {
+			return fault.Input("--force and --response each need a point, such as 12:uz")
+		}
+	}
 	if q := f.request.Quantity; q != "" && !slices.Contains(export.Quantities, q) {
 		return fault.Input("unknown quantity %q%s", q, fault.Suggest(q, export.Quantities))
 	}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/fem"
+	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/solve"
 	"github.com/stodyn/stodyn/internal/spec"
 )
@@ -160,6 +161,14 @@ func (b *mesher) nodes(names ...spec.Text) (ids []int) {
 	return distinct(ids)
 }
 
+// someNodes is nodes for a list that must not be empty.
+func (b *mesher) someNodes(names []spec.Text, at fault.Place) []int {
+	if len(names) == 0 {
+		b.ok(at.Errorf("the list of nodes is empty"))
+	}
+	return b.nodes(names...)
+}
+
 // distinct removes repeats, and keeps the order.
 func distinct[T comparable](list []T) []T {
 	seen := make(map[T]bool, len(list))
@@ -187,7 +196,10 @@ func (b *mesher) node(name spec.Text) int {
 }
 
 // faces returns the outer faces that lie within some node sets.
-func (b *mesher) faces(names []spec.Text) (faces []fem.Face) {
+func (b *mesher) faces(names []spec.Text, at fault.Place) (faces []fem.Face) {
+	if len(names) == 0 {
+		b.ok(at.Errorf("the list of faces is empty"))
+	}
 	for _, name := range names {
 		found := b.m.Skin(append(b.nodes(name), 0)) // never empty, which would mean all
 		if len(found) == 0 {

@@ -105,6 +105,9 @@ func (b *mesher) addSections() {
 		}
 		b.retype(ids, &entry.Value, entry.At)
 	}
+	if len(b.m.Elements) > 0 && len(b.m.Sections) == 0 && !slices.ContainsFunc(b.m.Elements, func(e fem.Element) bool { return !e.Optional }) {
+		b.ok(fault.At(b.m.File, 0, "the mesh has no solids; give its surfaces a thickness, or its lines a profile, under model.sections"))
+	}
 }
 
 func (b *mesher) overrideSection(section func(*fem.Model) *fem.Section, given *spec.Section) {

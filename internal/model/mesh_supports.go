@@ -13,7 +13,7 @@ import (
 
 func (b *mesher) addSupports() {
 	for _, given := range b.Model.Supports {
-		s := fem.Support{Nodes: b.nodes(given.Nodes...), Source: fem.Source(given.At)}
+		s := fem.Support{Nodes: b.someNodes(given.Nodes, given.At), Source: fem.Source(given.At)}
 		for _, name := range given.DOFs {
 			if i := slices.Index([]string{"radial", "tangential", "axial"}, strings.ToLower(name.Value)); i >= 0 && given.Cylindrical != nil {
 				s.DOFs = append(s.DOFs, fem.DOF(i))
@@ -21,8 +21,8 @@ func (b *mesher) addSupports() {
 				s.DOFs = append(s.DOFs, b.dof(name))
 			}
 		}
-		if len(s.Nodes) == 0 || given.DOFs != nil && len(given.DOFs) == 0 {
-			b.ok(given.At.Errorf("the support holds nothing: its list of nodes or dofs is empty"))
+		if given.DOFs != nil && len(given.DOFs) == 0 {
+			b.ok(given.At.Errorf("the support holds nothing: its list of dofs is empty"))
 		}
 		if given.DOFs == nil && given.Value.Given() && !b.isZero(given.Value) {
 			b.ok(given.At.Errorf("a support with a value needs dofs: the directions that move by it"))
@@ -128,10 +128,10 @@ func (b *mesher) addConstraints() {
 		b.m.Equations = append(b.m.Equations, e)
 	}
 	for _, r := range b.Model.Rigid {
-		b.m.Rigids = append(b.m.Rigids, fem.Rigid{Master: b.node(r.Master), Nodes: b.nodes(r.Nodes...), Source: fem.Source(r.At)})
+		b.m.Rigids = append(b.m.Rigids, fem.Rigid{Master: b.node(r.Master), Nodes: b.someNodes(r.Nodes, r.At), Source: fem.Source(r.At)})
 	}
 	for _, t := range b.Model.Ties {
-		b.m.Ties = append(b.m.Ties, fem.Tie{Nodes: b.nodes(t.Nodes...), Faces: b.faces(t.Faces), Tolerance: t.Tolerance, Source: fem.Source(t.At)})
+		b.m.Ties = append(b.m.Ties, fem.Tie{Nodes: b.someNodes(t.Nodes, t.At), Faces: b.faces(t.Faces, t.At), Tolerance: t.Tolerance, Source: fem.Source(t.At)})
 	}
 }
 
@@ -146,13 +146,13 @@ func (b *mesher) addPreload() {
 	p := b.m.Preload
 	for _, f := range given.Forces {
 		i := len(p.Forces)
-		p.Forces = append(p.Forces, fem.Force{Nodes: b.nodes(f.Nodes...), DOF: b.dof(f.DOF), Source: fem.Source(f.At)})
+		p.Forces = append(p.Forces, fem.Force{Nodes: b.someNodes(f.Nodes, f.At), DOF: b.dof(f.DOF), Source: fem.Source(f.At)})
 		b.warnIfTurned(f.At, p.Forces[i].DOF, p.Forces[i].Nodes...)
 		b.bind(f.Value, func(m *fem.Model) *float64 { return &m.Preload.Forces[i].Value })
 	}
 	for _, f := range given.Pressures {
 		i := len(p.Pressures)
-		p.Pressures = append(p.Pressures, fem.Pressure{Faces: b.faces(f.Faces), Source: fem.Source(f.At)})
+		p.Pressures = append(p.Pressures, fem.Pressure{Faces: b.faces(f.Faces, f.At), Source: fem.Source(f.At)})
 		b.bind(f.Value, func(m *fem.Model) *float64 { return &m.Preload.Pressures[i].Value })
 	}
 	if given.Gravity != nil {
@@ -163,7 +163,7 @@ func (b *mesher) addPreload() {
 		b.setSpin(given.Spin)
 	}
 	for _, name := range given.Compression {
-		p.Contacts = append(p.Contacts, fem.Contact{Faces: b.faces([]spec.Text{name}), Source: fem.Source(name.At)})
+		p.Contacts = append(p.Contacts, fem.Contact{Faces: b.faces([]spec.Text{name}, name.At), Source: fem.Source(name.At)})
 	}
 	p.Finite, p.Coriolis = *cmp.Or(given.Finite, &p.Finite), *cmp.Or(given.Coriolis, &p.Coriolis)
 	p.NoSoftening = !*cmp.Or(given.Softening, new(!p.NoSoftening))

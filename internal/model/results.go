@@ -147,15 +147,24 @@ func (rr *resultReader) setReference(path string) error {
 	return err
 }
 
+// movingPoint returns each mode's value at a point, which must not be a supported one.
+func movingPoint(modes *anyfile.Modes, point spec.Text) ([]float64, error) {
+	values, err := modes.At(point.Value)
+	if err == nil && floats.Norm(values, 1) == 0 {
+		err = modes.Errorf("%s moves in none of the stored modes; is it supported?", point.Value)
+	}
+	return values, err
+}
+
 func (rr *resultReader) sumModes(modes *anyfile.Modes, f *spec.FRF, extra []float64, r *runlog.Record) error {
 	if !f.Force.Given() || !f.Response.Given() {
 		return f.At.Errorf("an FRF needs the keys force and response")
 	}
-	force, err := modes.At(f.Force.Value)
+	force, err := movingPoint(modes, f.Force)
 	if err != nil {
 		return err
 	}
-	response, err := modes.At(f.Response.Value)
+	response, err := movingPoint(modes, f.Response)
 	if err != nil {
 		return err
 	}

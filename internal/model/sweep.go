@@ -96,7 +96,7 @@ func (s *Structure) complete(sweep *Sweep) (err error) {
 		}
 	}
 	if sweep.Responses == nil {
-		sweep.Responses = slices.Compact(at)
+		sweep.Responses = distinct(slices.Clone(at))
 	}
 	return err
 }

@@ -96,7 +96,8 @@ func TestResponsesFromANSYSResults(t *testing.T) {
 	f, ansys := ansysFolder(t)
 	// Lightly damped, the third mode alone answers at its own frequency: φ²/2ζω².
 	const hz, shape, ratio = 20719.529892749924, 8.776648659001888, 1e-6
-	want := []float64{shape * shape / (2 * ratio * math.Pow(2*math.Pi*hz, 2))}
+	const omega = 2 * math.Pi * hz
+	want := []float64{shape * shape / (2 * ratio * omega * omega)}
 	for _, name := range []string{"block/file.rst", "block/file.mode"} {
 		got := f.curves(ansys(name), "--force", "87:ux", "--hz", fmt.Sprint(hz), "--set", fmt.Sprint("model.damping.ratio=", ratio))
 		f.expect(name, got["87:ux/87:ux"].Amplitude, want, 1e-6)

@@ -48,7 +48,7 @@ func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
 	if err != nil {
 		return err
 	}
-	s, _, err := e.structure(cmd, path)
+	s, err := e.structure(cmd, path)
 	if err != nil {
 		return err
 	}

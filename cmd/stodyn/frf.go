@@ -113,7 +113,7 @@ func (f *frfCommand) respond(cmd *cobra.Command, path string) ([]model.Response,
 		}
 		return model.RespondStored(described, f.request)
 	}
-	s, _, err := f.structure(cmd, path)
+	s, err := f.structure(cmd, path)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -79,18 +79,18 @@ func (s *source) study(arg string) (*study.Study, error) {
 }
 
 // structure reads a study, or makes one around a model's file.
-func (s *source) structure(cmd *cobra.Command, path string) (*model.Structure, *spec.Study, error) {
+func (s *source) structure(cmd *cobra.Command, path string) (*model.Structure, error) {
 	if isStudy(path) {
 		described, err := spec.Load(path, s.settings)
 		return structureOf(cmd, described, err)
 	}
 	if _, err := os.Stat(path); err != nil {
-		return nil, nil, fault.At(path, 0, "there is no such file")
+		return nil, fault.At(path, 0, "there is no such file")
 	}
 	return s.inline(cmd, map[string]string{"file": path})
 }
 
-func (s *source) inline(cmd *cobra.Command, files map[string]string) (*model.Structure, *spec.Study, error) {
+func (s *source) inline(cmd *cobra.Command, files map[string]string) (*model.Structure, error) {
 	described, err := s.describe(files)
 	return structureOf(cmd, described, err)
 }
@@ -108,15 +108,15 @@ func (s *source) describe(files map[string]string) (*spec.Study, error) {
 	return spec.Parse("", []byte("model: {"+strings.Join(keys, ", ")+"}"), s.settings)
 }
 
-func structureOf(cmd *cobra.Command, described *spec.Study, err error) (*model.Structure, *spec.Study, error) {
+func structureOf(cmd *cobra.Command, described *spec.Study, err error) (*model.Structure, error) {
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	structure, err := model.NewStructure(described)
 	if err == nil {
 		warn(cmd, structure.Warnings)
 	}
-	return structure, described, err
+	return structure, err
 }
 
 func warn(cmd *cobra.Command, warnings []string) {

@@ -79,7 +79,7 @@ func (m *modesCommand) find(cmd *cobra.Command, args []string) (*modeList, error
 		if m.damping != "" {
 			files["viscous"] = m.damping
 		}
-		s, _, err := m.inline(cmd, files)
+		s, err := m.inline(cmd, files)
 		if err != nil {
 			return nil, err
 		}
@@ -102,7 +102,7 @@ func (m *modesCommand) find(cmd *cobra.Command, args []string) (*modeList, error
 			return m.stored(path)
 		}
 	}
-	s, _, err := m.structure(cmd, path)
+	s, err := m.structure(cmd, path)
 	if err != nil {
 		return nil, err
 	}

@@ -121,7 +121,7 @@ func (s *Structure) nameOutputs(ctx context.Context, threads int) error {
 	}
 	outputs := &s.study.Outputs
 	for _, f := range outputs.FRFs {
-		if _, _, err := points(sys, &f.Value); err != nil {
+		if err := checkPoints(sys, &f.Value); err != nil {
 			return err
 		}
 	}
@@ -138,16 +138,17 @@ func (s *Structure) nameOutputs(ctx context.Context, threads int) error {
 	return nil
 }
 
-// points locates the force and the response of an FRF.
-func points(sys *dynamics.System, f *spec.FRF) (force, response dynamics.Point, err error) {
+// checkPoints checks that the system has the force and the response of an FRF.
+func checkPoints(sys *dynamics.System, f *spec.FRF) error {
 	if !f.Force.Given() || !f.Response.Given() {
-		return force, response, f.At.Errorf("an FRF needs the keys force and response")
+		return f.At.Errorf("an FRF needs the keys force and response")
 	}
-	if force, err = sys.Locate(f.Force.Value); err != nil {
-		return force, response, f.Force.At.Wrap(err)
+	for _, point := range []spec.Text{f.Force, f.Response} {
+		if _, err := sys.Locate(point.Value); err != nil {
+			return point.At.Wrap(err)
+		}
 	}
-	response, err = sys.Locate(f.Response.Value)
-	return force, response, f.Response.At.Wrap(err)
+	return nil
 }
 
 // family returns the systems of the study. The training points do not depend
@@ -191,7 +192,7 @@ func (s *Structure) record(r *runlog.Record, result *solve.Result, extra [][]flo
 		ratios = make([]float64, len(result.Hz)) // its damping happens to be zero
 	}
 	setModes(r, result.Hz, ratios)
-	r.Method, r.Estimate, r.Warnings = string(result.Method), result.Estimate, slices.Concat(s.engine.Warnings(), result.Warnings)
+	r.Method, r.Estimate, r.Warnings = result.Method, result.Estimate, slices.Concat(s.engine.Warnings(), result.Warnings)
 	slices.Sort(r.Warnings)
 	r.Warnings = slices.Compact(r.Warnings)
 	for k, f := range result.FRFs {

@@ -46,7 +46,7 @@ func (s *Structure) Respond(ctx context.Context, sweep Sweep) (out []Response, w
 		return s.sweep(ctx, sys, sweep)
 	}
 	for _, f := range s.study.Outputs.FRFs {
-		if _, _, err := points(sys, &f.Value); err != nil {
+		if err := checkPoints(sys, &f.Value); err != nil {
 			return nil, nil, err
 		}
 		one := sweep

@@ -5,7 +5,9 @@ import (
 	"bytes"
 	"image/color"
 	"math"
+	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/plot"
 	"gonum.org/v1/plot/font"
@@ -122,6 +124,9 @@ func SVG(columns int, rowHeight vg.Length, panels ...*Panel) []byte {
 		if p.log && p.Y.Min > 0 && p.Y.Max > 3*p.Y.Min {
 			p.Y.Scale, p.Y.Tick.Marker = plot.LogScale{}, decadeTicks{}
 		}
+		if _, round := p.X.Tick.Marker.(roundTicks); round {
+			p.X.Tick.Marker = roundTicks{room: 140/columns - 12} // what the y axis leaves
+		}
 		p.Draw(tiles.At(page, i%columns, i/columns))
 	}
 	var out bytes.Buffer
@@ -149,11 +154,15 @@ func (decadeTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	return ticks
 }
 
+var shortExponent = strings.NewReplacer("e+0", "e", "e+", "e", "e-0", "e-")
+
 // roundTicks marks multiples of 1, 2 or 5 times a power of ten, with labels
 // that tell them apart whatever their size and offset.
-type roundTicks struct{}
+type roundTicks struct {
+	room int // for labels, in characters; 0 for no limit
+}
 
-func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
+func (r roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 	rough := (high - low) / 4
 	size := max(math.Abs(low), math.Abs(high))
 	if !(rough > size*1e-15) || math.IsInf(rough, 0) {
@@ -177,7 +186,13 @@ func (roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 		} else if size < 1e-3 || size >= 1e6 {
 			text = strconv.FormatFloat(v, 'g', max(int(math.Floor(math.Log10(math.Abs(v))+1e-9))-last+1, 1), 64)
 		}
-		ticks = append(ticks, plot.Tick{Value: min(max(v, low), high), Label: text})
+		ticks = append(ticks, plot.Tick{Value: min(max(v, low), high), Label: shortExponent.Replace(text)})
+	}
+	crowded := func(t plot.Tick) bool { return r.room > 0 && float64(len(t.Label)) > float64(r.room)*step/(high-low) }
+	if slices.ContainsFunc(ticks, crowded) {
+		for i := 1; i < len(ticks); i += 2 {
+			ticks[i].Label = ""
+		}
 	}
 	return ticks
 }

@@ -9,10 +9,10 @@ import (
 
 func TestTicksTellValuesApart(t *testing.T) {
 	for want, span := range map[string][2]float64{
-		"0 0.2 0.4 0.6 0.8 1.0":                 {0, 1},
-		"1000000 1000000.5 1000001":             {1e6 - 0.2, 1e6 + 1.2},
-		"-2e-13 -1e-13 0 1e-13 2e-13":           {-2e-13, 2e-13},
-		"1.8e+11 1.9e+11 2e+11 2.1e+11 2.2e+11": {1.8e11, 2.2e11},
+		"0 0.2 0.4 0.6 0.8 1.0":            {0, 1},
+		"1000000 1000000.5 1000001":        {1e6 - 0.2, 1e6 + 1.2},
+		"-2e-13 -1e-13 0 1e-13 2e-13":      {-2e-13, 2e-13},
+		"1.8e11 1.9e11 2e11 2.1e11 2.2e11": {1.8e11, 2.2e11},
 	} {
 		var labels []string
 		for _, tick := range (roundTicks{}).Ticks(span[0], span[1]) {

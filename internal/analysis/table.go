@@ -166,9 +166,10 @@ func (t *Table) Y() *mat.Dense {
 	width := len(t.Columns())
 	y := mat.NewDense(len(t.Runs), width, slices.Repeat([]float64{math.NaN()}, len(t.Runs)*width))
 	for i, r := range t.Runs {
-		row := append(y.RawRowView(i)[:0], r.Values...)
+		row := y.RawRowView(i)
+		at := copy(row, r.Values)
 		for k := range r.FRFs {
-			row = append(row, t.FRFs[k].amplitudes(&r.FRFs[k], t.FRFs[k].Hz)...)
+			at += copy(row[at:], t.FRFs[k].amplitudes(&r.FRFs[k], t.FRFs[k].Hz))
 		}
 	}
 	return y

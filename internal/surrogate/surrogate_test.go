@@ -93,10 +93,11 @@ func TestBestTakesTheSmallerError(t *testing.T) {
 	in := inputs(t, sampling.Uniform(-1, 1), 3, nil)
 	for want, f := range map[Kind]func([]float64) float64{
 		SDD: func(x []float64) float64 { return x[0]*x[0] + x[1] },
-		GP:  func(x []float64) float64 { return math.Sin(2 * (x[0] + x[1] + x[2])) },
+		GP:  func(x []float64) float64 { return 1 / (1 + 4*math.Pow(x[0]+x[1]+x[2], 2)) }, // an oblique ridge
 	} {
-		if got := fitTo(t, in, 60, Best, f).Kind(); got != want {
-			t.Errorf("chose %s, want %s", got, want)
+		least := min(fitTo(t, in, 100, SDD, f).CVError(), fitTo(t, in, 100, GP, f).CVError())
+		if got := fitTo(t, in, 100, Best, f); got.Kind() != want || got.CVError() != least {
+			t.Errorf("chose %s with error %g, want %s with %g", got.Kind(), got.CVError(), want, least)
 		}
 	}
 }

@@ -140,14 +140,7 @@ type fitted struct {
 
 func (p Protocol) fit(ctx context.Context, m Method, x *mat.Dense, y []float64, laws []sampling.Law, opt Options) (fitted, error) {
 	if m == GP {
-		model, err := gp.Fit(ctx, x, y, gp.Options{Kernel: p.kernel, Length: 1})
-		if err != nil {
-			return fitted{}, err
-		}
-		values := make([]float64, 4*gpResamples)
-		model.PredictTo(values, sampling.Sobol(len(values), laws, source(0)))
-		mean, variance := stat.PopMeanVariance(values, nil)
-		return fitted{Moments{mean, variance}, model.PredictTo, nil}, nil
+		return p.fitProcess(ctx, x, y, laws)
 	}
 	options := sdd.Options{Seed: opt.Seed, Threads: opt.Threads}
 	if m != Default {
@@ -159,6 +152,25 @@ func (p Protocol) fit(ctx context.Context, m Method, x *mat.Dense, y []float64, 
 		return fitted{}, err
 	}
 	return fitted{Moments{model.Mean(), model.Variance()}, model.PredictTo, model.Warnings()}, nil
+}
+
+// fitProcess takes the paper's length scale of 1 as the range of each input. The
+// paper gives no unit, but in millimetres the mean of Example 3 would be halved.
+func (p Protocol) fitProcess(ctx context.Context, x *mat.Dense, y []float64, laws []sampling.Law) (fitted, error) {
+	unit := func(x mat.Matrix) *mat.Dense {
+		var u mat.Dense
+		u.Apply(func(_, j int, v float64) float64 { return laws[j].CDF(v) }, x)
+		return &u
+	}
+	model, err := gp.Fit(ctx, unit(x), y, gp.Options{Kernel: p.kernel, Length: 1})
+	if err != nil {
+		return fitted{}, err
+	}
+	predict := func(dst []float64, x mat.Matrix) { model.PredictTo(dst, unit(x)) }
+	values := make([]float64, 4*gpResamples)
+	predict(values, sampling.Sobol(len(values), laws, source(0)))
+	mean, variance := stat.PopMeanVariance(values, nil)
+	return fitted{Moments{mean, variance}, predict, nil}, nil
 }
 
 // judge sets the references and the errors. The last method is the default;

@@ -18,7 +18,7 @@ import (
 
 func inputs(t *testing.T, law sampling.Law, d int, rank *mat.SymDense) *Inputs {
 	t.Helper()
-	in, err := NewInputs([]string{"a", "b", "c"}[:d], slices.Repeat([]sampling.Law{law}, d), rank, 1)
+	in, err := NewInputs([]string{"a", "b", "c", "d", "e", "f"}[:d], slices.Repeat([]sampling.Law{law}, d), rank, 1)
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -90,14 +90,15 @@ func TestCorrelatedInputsSurviveSaving(t *testing.T) {
 }
 
 func TestBestTakesTheSmallerError(t *testing.T) {
-	in := inputs(t, sampling.Uniform(-1, 1), 3, nil)
+	in := inputs(t, sampling.Uniform(-1, 1), 6, nil)
 	for want, f := range map[Kind]func([]float64) float64{
 		SDD: func(x []float64) float64 { return x[0]*x[0] + x[1] },
-		GP:  func(x []float64) float64 { return 1 / (1 + 4*math.Pow(x[0]+x[1]+x[2], 2)) }, // an oblique ridge
+		// An oblique front has no sparse decomposition.
+		GP: func(x []float64) float64 { return math.Tanh(x[0] + x[1] + x[2] + x[3] + x[4] + x[5]) },
 	} {
-		least := min(fitTo(t, in, 100, SDD, f).CVError(), fitTo(t, in, 100, GP, f).CVError())
-		if got := fitTo(t, in, 100, Best, f); got.Kind() != want || got.CVError() != least {
-			t.Errorf("chose %s with error %g, want %s with %g", got.Kind(), got.CVError(), want, least)
+		splines, process := fitTo(t, in, 150, SDD, f).CVError(), fitTo(t, in, 150, GP, f).CVError()
+		if got := fitTo(t, in, 150, Best, f); got.Kind() != want || got.CVError() != min(splines, process) {
+			t.Errorf("chose %s, want %s; the errors are %g for sdd and %g for gp", got.Kind(), want, splines, process)
 		}
 	}
 }

@@ -39,7 +39,7 @@ func percent(fraction float64) string {
 func probability(p float64) string {
 	switch {
 	case p > 0.99 && p < 1:
-		return strconv.FormatFloat(p, 'f', min(int(-math.Log10(1-p))+2, 16), 64)
+		return strings.TrimRight(strconv.FormatFloat(p, 'f', min(int(-math.Log10(1-p))+2, 16), 64), "0")
 	case p >= 1e-3 || p == 0:
 		return strconv.FormatFloat(p, 'g', 3, 64)
 	}

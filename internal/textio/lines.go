@@ -6,6 +6,7 @@ import (
 	"io"
 
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/limit"
 )
 
 // Lines reads decoded text line by line. Its Place is that of the current line.
@@ -13,7 +14,6 @@ type Lines struct {
 	fault.Place
 	Text    string
 	scanner *bufio.Scanner
-	again   bool
 }
 
 // NewLines decodes r, and names it file in errors.
@@ -26,10 +26,6 @@ func NewLines(r io.Reader, file string) *Lines {
 
 // Next moves to the next line, and reports whether there is one.
 func (l *Lines) Next() bool {
-	if l.again {
-		l.again = false
-		return true
-	}
 	if !l.scanner.Scan() {
 		l.Text = ""
 		return false
@@ -38,9 +34,6 @@ func (l *Lines) Next() bool {
 	l.Text = l.scanner.Text()
 	return true
 }
-
-// Unread makes Next yield the current line once more.
-func (l *Lines) Unread() { l.again = true }
 
 // Err returns the error that ended the reading early, if any.
 func (l *Lines) Err() error {
@@ -55,11 +48,14 @@ func (l *Lines) Err() error {
 // the parser's complaint about an early end.
 func Parse[T any](path string, parse func(*Lines) (T, error)) (T, error) {
 	var none T
-	f, _, err := OpenRaw(path)
+	f, size, err := OpenRaw(path)
 	if err != nil {
 		return none, err
 	}
 	defer f.Close()
+	if size > limit.TextBytes {
+		return none, tooLarge(path, limit.TextBytes)
+	}
 	lines := NewLines(f, path)
 	result, err := parse(lines)
 	if readErr := lines.Err(); readErr != nil {

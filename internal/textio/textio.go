@@ -45,44 +45,27 @@ func OpenRaw(path string) (*os.File, int64, error) {
 	return f, info.Size(), nil
 }
 
-// Open opens a text file of at most limit.TextBytes.
-func Open(path string) (io.ReadCloser, error) { return open(path, limit.TextBytes) }
-
-func open(path string, maxBytes int64) (io.ReadCloser, error) {
-	f, size, err := OpenRaw(path)
-	if err != nil {
-		return nil, err
-	}
-	if size > maxBytes {
-		f.Close()
-		return nil, tooLarge(path, maxBytes)
-	}
-	return struct {
-		io.Reader
-		io.Closer
-	}{NewReader(f), f}, nil
-}
-
 func tooLarge(path string, maxBytes int64) error {
 	return fault.At(path, 0, "is larger than the limit of %d bytes for this kind of file", maxBytes)
 }
 
 // ReadFile returns the whole text of a file of at most maxBytes.
 func ReadFile(path string, maxBytes int64) ([]byte, error) {
-	r, err := open(path, maxBytes)
+	f, size, err := OpenRaw(path)
 	if err != nil {
 		return nil, err
 	}
-	defer r.Close()
-	var text bytes.Buffer
-	if info, err := os.Stat(path); err == nil {
-		if err := limit.Fits("reading "+path, info.Size()); err != nil {
-			return nil, err
-		}
-		text.Grow(int(info.Size()) + bytes.MinRead)
+	defer f.Close()
+	if size > maxBytes {
+		return nil, tooLarge(path, maxBytes)
 	}
+	if err := limit.Fits("reading "+path, size); err != nil {
+		return nil, err
+	}
+	var text bytes.Buffer
+	text.Grow(int(size) + bytes.MinRead)
 	// A pipe has no size to check beforehand.
-	if _, err := text.ReadFrom(io.LimitReader(r, maxBytes+1)); err != nil {
+	if _, err := text.ReadFrom(io.LimitReader(NewReader(f), maxBytes+1)); err != nil {
 		return nil, fault.At(path, 0, "%w", err)
 	}
 	if int64(text.Len()) > maxBytes {

@@ -102,7 +102,7 @@ func writeModes(ctx context.Context, opt Options, s *model.Structure) (*report.M
 	const written, drawn = 20, 11
 	mesh := &report.Mesh{Scene: picture.NewScene(s.Deck.Model)}
 	hz, shapes, err := s.NominalModes(ctx, written, opt.Workers)
-	if err != nil { // a structure that only its gyroscopic terms keep stable has no such modes
+	if err != nil { // the results stand without them
 		opt.note("the mode shapes are not drawn: " + err.Error())
 		return mesh, ctx.Err()
 	}

@@ -2,33 +2,33 @@
 # The geometry is ours, since the paper's is not published. Units: mm, N, tonne, s.
 title: Lower control arm on preloaded rubber bushings
 
-variables:
-  X1:  {dist: uniform, low: 12.35, high: 13.65}
-  X2:  {dist: uniform, low: 24.7, high: 27.3}
-  X3:  {dist: uniform, low: 38, high: 42}
-  X4:  {dist: uniform, low: 59.85, high: 66.15}
-  X5:  {dist: uniform, low: 19, high: 21}
-  X6:  {dist: uniform, low: 71.25, high: 78.75}
-  X7:  {dist: uniform, low: 30.875, high: 34.125}
-  X8:  {dist: uniform, low: 35.625, high: 39.375}
-  X9:  {dist: uniform, low: 35.625, high: 39.375}
-  X10: {dist: uniform, low: 71.25, high: 78.75}
+variables:          # the paper's X1 to X10
+  bore:            {dist: uniform, low: 12.35, high: 13.65}
+  inner_diameter:  {dist: uniform, low: 24.7, high: 27.3}
+  waist_diameter:  {dist: uniform, low: 38, high: 42}
+  rubber_diameter: {dist: uniform, low: 59.85, high: 66.15}
+  waist_height:    {dist: uniform, low: 19, high: 21}
+  inner_length:    {dist: uniform, low: 71.25, high: 78.75}
+  outer_length:    {dist: uniform, low: 30.875, high: 34.125}
+  arm_height:      {dist: uniform, low: 35.625, high: 39.375}
+  neck:            {dist: uniform, low: 35.625, high: 39.375}
+  fork:            {dist: uniform, low: 71.25, high: 78.75}
 
 model:
   part:
     name: control-arm
     resolution: 1     # up to 5
     dimensions:
-      bore_diameter: X1
-      inner_sleeve_diameter: X2
-      waist_diameter: X3
-      rubber_diameter: X4
-      waist_height: X5
-      inner_sleeve_length: X6
-      outer_sleeve_length: X7
-      arm_height: X8
-      neck_width: X9
-      fork_width: X10
+      bore_diameter: bore
+      inner_sleeve_diameter: inner_diameter
+      waist_diameter: waist_diameter
+      rubber_diameter: rubber_diameter
+      waist_height: waist_height
+      inner_sleeve_length: inner_length
+      outer_sleeve_length: outer_length
+      arm_height: arm_height
+      neck_width: neck
+      fork_width: fork
   materials:          # each goes to the element set of its name
     arm:     {young: 2e5, poisson: 0.3, density: 7.85e-9}       # structural steel
     rubber:

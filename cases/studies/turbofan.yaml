@@ -2,18 +2,18 @@
 # The geometry is ours, since the paper's is not published. Units: mm, N, tonne, s.
 title: Turbofan on its pylon at 5,000 rpm
 
-variables:
-  X1: {dist: uniform, low: 38, high: 42}
-  X2: {dist: uniform, low: 102.335, high: 108.665}
-  X3: {dist: uniform, low: 19.4, high: 20.6}
-  X4: {dist: uniform, low: 19.4, high: 20.6}
-  X5: {dist: uniform, low: 9.5, high: 10.5}
+variables:          # the paper's X1 to X5
+  pylon:  {dist: uniform, low: 38, high: 42}
+  hub:    {dist: uniform, low: 102.335, high: 108.665}
+  casing: {dist: uniform, low: 19.4, high: 20.6}
+  strut:  {dist: uniform, low: 19.4, high: 20.6}
+  blade:  {dist: uniform, low: 9.5, high: 10.5}
 
 model:
   part:
     name: turbofan
     resolution: 1     # up to 5
-    dimensions: {pylon_thickness: X1, hub_radius: X2, casing_thickness: X3, strut_thickness: X4, blade_thickness: X5}
+    dimensions: {pylon_thickness: pylon, hub_radius: hub, casing_thickness: casing, strut_thickness: strut, blade_thickness: blade}
   materials:
     steel: {young: 2e5, poisson: 0.3, density: 7.85e-9}
   supports:

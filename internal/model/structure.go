@@ -1,17 +1,13 @@
 package model
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/mat"
-
 	"github.com/stodyn/stodyn/dynamics"
-	"github.com/stodyn/stodyn/eigen"
 	"github.com/stodyn/stodyn/fem"
 	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/internal/anyfile"
@@ -200,28 +196,6 @@ func (s *Structure) record(r *runlog.Record, result *solve.Result, extra [][]flo
 		response.Extra, response.Poles = extra[k], f.Poles
 		r.FRFs = append(r.FRFs, response)
 	}
-}
-
-// NominalModes returns up to most of the study's undamped modes at the inputs' means, a shape in each column.
-func (s *Structure) NominalModes(ctx context.Context, most, threads int) (hz []float64, shapes *mat.Dense, err error) {
-	const alongFRFs = 5
-	count := min(cmp.Or(s.modes, alongFRFs), most)
-	if s.engine != nil {
-		if known := s.engine.Nominal(); len(known.Hz) >= count && known.Shapes.Cols == len(known.Hz) {
-			shapes = &mat.Dense{}
-			shapes.SetRawMatrix(known.Shapes)
-			return known.Hz[:count], shapes, nil
-		}
-	}
-	sys, err := s.Nominal(ctx, threads)
-	if err != nil {
-		return nil, nil, err
-	}
-	modes, err := eigen.Solve(ctx, sys, eigen.Options{Count: min(count, sys.Size()), Threads: threads})
-	if err != nil {
-		return nil, nil, err
-	}
-	return modes.Hz, modes.Shapes, nil
 }
 
 // NominalDeck returns the mesh at the inputs' means with what the study asks of

@@ -21,6 +21,7 @@ import (
 
 // TestMain puts stodyn and a stand-in for another solver on the PATH.
 func TestMain(m *testing.M) {
+	_ = os.Setenv("GORACE", "atexit_sleep_ms=0") // or the race detector adds a second to each of hundreds of processes
 	testscript.Main(m, map[string]func(){"stodyn": main, "othersolver": otherSolver})
 }
 

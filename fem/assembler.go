@@ -9,7 +9,6 @@ import (
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/ldl"
-	"github.com/stodyn/stodyn/internal/limit"
 )
 
 // Parameters replace parts of a Model in one sample; a nil field keeps the
@@ -74,7 +73,7 @@ func NewAssembler(m *Model, opt Options) (*Assembler, error) {
 	if err := p.nominal.fits(opt.Typical); err != nil {
 		return nil, err
 	}
-	if err := limit.Fits(fmt.Sprintf("the assembly of %d DOF", numbers.size), mesh.matrixBytes()); err != nil {
+	if err := numbers.roomForAssembly(mesh.matrixBytes()); err != nil {
 		return nil, err
 	}
 	p.groups = p.formGroups(opt.Typical)

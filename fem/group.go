@@ -180,7 +180,10 @@ func (a *Assembler) assembleFixed(ctx context.Context, g *group) (parts [2]*matr
 	}
 	s, err := newSample(n.reduction, p, n)
 	for part := 0; err == nil && (part == 0 || part == 1 && g.variation == lame); part++ {
-		if parts[part] = g.allocate(s); g.variation == lame {
+		if parts[part], err = g.allocate(s); err != nil {
+			break
+		}
+		if g.variation == lame {
 			for _, i := range g.sections {
 				s.laws[i].elastic = solid.Isotropic(float64(1-part), float64(part))
 			}
@@ -204,8 +207,7 @@ func (a *Assembler) addGroup(ctx context.Context, sys *dynamics.System, i int, s
 		parts, err = g.fixed.get(func() ([2]*matrices, error) { return a.assembleFixed(ctx, g) })
 		kScale, k2Scale, mScale = g.scales(s)
 	} else {
-		parts[0] = a.buffer(i, s)
-		err = a.sweep(ctx, g, s, parts[0], nil)
+		parts[0], err = a.refill(ctx, i, s, nil)
 	}
 	if err != nil {
 		return err

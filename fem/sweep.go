@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/blas/blas64"
 
 	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/internal/solid"
 )
@@ -20,32 +21,43 @@ type matrices struct {
 	relaxing   *sparse.CSR // the instantaneous stiffness less the long-term one
 }
 
-func (g *group) allocate(s *sample) *matrices {
+func (g *group) allocate(s *sample) (out *matrices, err error) {
 	when := func(needed bool, p *pattern) *sparse.CSR {
-		if !needed {
+		if !needed || err != nil {
+			return nil
+		}
+		if err = s.roomForAssembly(8 * int64(len(p.columns))); err != nil {
 			return nil
 		}
 		return p.matrix()
 	}
 	coriolis := s.preload != nil && s.Preload.Coriolis && len(s.preload.Spins) > 0
 	follows := s.state != nil && s.state.finite && len(s.state.pressed) > 0
-	return &matrices{skew: when(follows, g.full), k: when(g.needs.k, g.full), m: when(g.needs.m, g.mass), c: when(g.needs.c, g.full),
+	out = &matrices{skew: when(follows, g.full), k: when(g.needs.k, g.full), m: when(g.needs.m, g.mass), c: when(g.needs.c, g.full),
 		g: when(g.needs.m && coriolis, g.full), relaxing: when(g.material != none && len(s.materials[g.material].Prony) > 0, g.full)}
+	if err != nil {
+		return nil, err
+	}
+	return out, nil
 }
 
-// buffer returns the cleared matrices of group i.
-func (a *Assembler) buffer(i int, s *sample) *matrices {
-	b := a.buffers[i]
-	if b == nil {
-		a.buffers[i] = a.groups[i].allocate(s)
-		return a.buffers[i]
-	}
-	for _, m := range []*sparse.CSR{b.k, b.m, b.c, b.g, b.skew, b.relaxing} {
-		if m != nil {
-			clear(m.RawMatrix().Data)
+func (n *numbering) roomForAssembly(bytes int64) error {
+	return limit.Fits(fmt.Sprintf("the assembly of %d DOF", n.size), bytes)
+}
+
+// refill assembles group i anew in its own matrices; see sweep.
+func (a *Assembler) refill(ctx context.Context, i int, s *sample, residual []float64) (out *matrices, err error) {
+	if out = a.buffers[i]; out != nil {
+		for _, m := range []*sparse.CSR{out.k, out.m, out.c, out.g, out.skew, out.relaxing} {
+			if m != nil {
+				clear(m.RawMatrix().Data)
+			}
 		}
+	} else if out, err = a.groups[i].allocate(s); err != nil {
+		return nil, err
 	}
-	return b
+	a.buffers[i] = out
+	return out, a.sweep(ctx, a.groups[i], s, out, residual)
 }
 
 // worker assembles its own rows of one group at a time.

@@ -33,9 +33,9 @@ type tangent struct {
 func (a *Assembler) linearise(ctx context.Context, s *sample, residual []float64, resting bool) (*tangent, error) {
 	t := &tangent{sample: s, threads: len(a.workers), factored: s.state.closed()}
 	var k dynamics.Sum
-	for i, g := range a.groups {
-		out := a.buffer(i, s)
-		if err := a.sweep(ctx, g, s, out, residual); err != nil {
+	for i := range a.groups {
+		out, err := a.refill(ctx, i, s, residual)
+		if err != nil {
 			return nil, err
 		}
 		if k = append(k, dynamics.Term{Scale: 1, Matrix: out.k}); out.skew != nil {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"runtime"
@@ -67,8 +68,10 @@ func TestModelBeyondAMemoryCapIsRefused(t *testing.T) {
 	}
 	testenv.Slow(t)
 	f := newFolder(t)
-	_, message := f.run(1, f.command("sh", "-c", "ulimit -d 700000; exec stodyn modes turbofan --set model.part.resolution=4"))
-	if !strings.Contains(message, " needs ") || !strings.Contains(message, "of memory") {
-		t.Errorf("the error is %q", message)
+	for mib := 600; mib <= 900; mib += 50 { // these run out in the assembly, the analysis and the factorisation
+		_, message := f.run(1, f.command("sh", "-c", fmt.Sprintf("ulimit -d %d; exec stodyn modes turbofan --set model.part.resolution=4", mib<<10)))
+		if !strings.Contains(message, " needs ") || !strings.Contains(message, "of memory") {
+			t.Errorf("with %d MiB the error is %q", mib, message)
+		}
 	}
 }

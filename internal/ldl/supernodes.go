@@ -2,10 +2,8 @@ package ldl
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
-	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/order"
 )
 
@@ -65,7 +63,7 @@ func (s *Symbolic) build(g *order.Graph, tree *order.Tree, vertex []int32) error
 			s.nodes[n.parent].lowest = min(s.nodes[n.parent].lowest, n.lowest)
 		}
 	}
-	if err := limit.Fits(fmt.Sprintf("the analysis of %d DOF", len(vertex)), 12*int64(index)); err != nil {
+	if err := roomForAnalysis(len(vertex), 12*int64(index)); err != nil {
 		return err
 	}
 	s.borders, s.inParent, s.slots = make([]int32, index), make([]int32, index), make([]int32, index)

@@ -14,6 +14,7 @@ import (
 	sparseblas "github.com/james-bowman/sparse/blas"
 
 	"github.com/stodyn/stodyn/dynamics"
+	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/order"
 )
 
@@ -70,7 +71,18 @@ func Analyze(ctx context.Context, threads int, sums ...dynamics.Sum) (*Symbolic,
 	if err != nil {
 		return nil, err
 	}
+	entries := 0
+	for _, p := range patterns {
+		entries = max(entries, len(p.Index))
+	}
+	if err := roomForAnalysis(n, 4*int64(entries)+64*int64(n)); err != nil {
+		return nil, err
+	}
 	g, vertex := order.Compress(n, patterns)
+	const copies = 8 // of the graph, in its coarser levels and its parts
+	if err := roomForAnalysis(n, copies*(4*int64(len(g.Adj))+32*int64(g.Len()))); err != nil {
+		return nil, err
+	}
 	sequence, err := order.Dissect(ctx, g, threads)
 	if err != nil {
 		return nil, err
@@ -86,6 +98,10 @@ func Analyze(ctx context.Context, threads int, sums ...dynamics.Sum) (*Symbolic,
 		debug.FreeOSMemory()
 	}
 	return s, nil
+}
+
+func roomForAnalysis(size int, bytes int64) error {
+	return limit.Fits(fmt.Sprintf("the analysis of %d DOF", size), bytes)
 }
 
 // patternsOf returns the size of the terms and their distinct patterns.

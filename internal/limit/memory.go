@@ -13,7 +13,7 @@ var ErrMemory = errors.New("use a smaller model, fewer workers or a larger machi
 // Fits returns an error that says what is needed if bytes more do not fit in
 // memory. what names the need, as in "the factorisation of 450951 DOF".
 func Fits(what string, bytes int64) error {
-	const trivial = 32 << 20 // not worth asking the system about
+	const trivial = 8 << 20 // not worth asking the system about
 	if bytes >= 0 && bytes < trivial {
 		return nil
 	}

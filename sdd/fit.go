@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"runtime"
+	"sync"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/mat"
@@ -47,7 +48,8 @@ func FitAll(ctx context.Context, x, y mat.Matrix, laws []sampling.Law, opt Optio
 		job.laws = append(job.laws, spline.NewMeasure(law))
 	}
 	for j, column := range holdout.Columns(y) {
-		job.outputs[j].Output = holdout.Standardise(column)
+		reached := make(chan float64, 1)
+		job.outputs[j] = output{Output: holdout.Standardise(column), reached: reached, level: sync.OnceValue(func() float64 { return <-reached })}
 	}
 	folds := holdout.Split(runs, opt.Seed)
 	if opt.SkipValidation {
@@ -76,24 +78,33 @@ type output struct {
 	holdout.Output
 	result  *tensor.Result // from all runs
 	heldOut []float64
+	reached chan float64   // takes the level of an adaptive result, for the folds
+	level   func() float64 // waits for it
 }
 
-// fitter fits a standardised output on the runs that it was made for.
-type fitter func(ctx context.Context, y []float64) (*tensor.Result, error)
+// fitter fits an output on the runs that it was made for.
+type fitter func(ctx context.Context, out *output) (*tensor.Result, error)
 
 func (j *job) fitter(fold holdout.Fold) fitter {
 	x := holdout.PickAll(j.inputs, fold.Train)
 	if !j.adaptive {
-		return tensor.NewFitter(j.spec, x, j.laws).Fit
+		f := tensor.NewFitter(j.spec, x, j.laws)
+		return func(ctx context.Context, out *output) (*tensor.Result, error) {
+			return f.Fit(ctx, holdout.Pick(out.Values, fold.Train))
+		}
 	}
 	f := adapt.NewFitter(x, j.laws, j.spec.Interactions)
-	return func(ctx context.Context, y []float64) (*tensor.Result, error) {
-		e, err := f.Fit(ctx, y)
-		r := &tensor.Result{Expansion: e}
-		if err == nil && len(fold.Test) == 0 {
-			r.Moments = e.Integrate(j.laws)
+	return func(ctx context.Context, out *output) (*tensor.Result, error) {
+		y := holdout.Pick(out.Values, fold.Train)
+		if len(fold.Test) > 0 {
+			e, _, err := f.Fit(ctx, y, out.level())
+			return &tensor.Result{Expansion: e}, err
 		}
-		return r, err
+		e, level, err := f.Fit(ctx, y, 0)
+		if out.reached <- level; err != nil {
+			return nil, err
+		}
+		return &tensor.Result{Expansion: e, Moments: e.Integrate(j.laws)}, nil
 	}
 }
 
@@ -119,7 +130,7 @@ func (j *job) run(ctx context.Context, folds []holdout.Fold, threads int) error 
 }
 
 func (j *job) fitFold(ctx context.Context, fit fitter, fold holdout.Fold, out *output) error {
-	r, err := fit(ctx, holdout.Pick(out.Values, fold.Train))
+	r, err := fit(ctx, out)
 	if err != nil {
 		return err
 	}

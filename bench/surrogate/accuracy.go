@@ -135,11 +135,12 @@ func median(values []float64) float64 {
 }
 
 // accuracy prints a table of median errors, and how often cv_error is near the true error.
-func accuracy(ctx context.Context, only *regexp.Regexp, opt options) error {
+func accuracy(ctx context.Context, set problemSet, only *regexp.Regexp, opt options) error {
+	fmt.Printf("## %s\n\n", set.title)
 	fmt.Println("| Function | Kind | Inputs | Runs | Default | Best | Chaos | GP | cv_error / error | CPU s |")
 	fmt.Println("|---|---|--:|--:|--:|--:|--:|--:|--:|--:|")
 	near, fits, excused := 0, 0, 0
-	for _, p := range problems {
+	for _, p := range set.problems {
 		if !only.MatchString(p.name) {
 			continue
 		}
@@ -159,6 +160,6 @@ func accuracy(ctx context.Context, only *regexp.Regexp, opt options) error {
 			}
 		}
 	}
-	fmt.Printf("\ncv_error is within a factor of 2 of the true error in %d of %d fits; in %d more, both are under 1e-3.\n", near, fits, excused)
+	fmt.Printf("\ncv_error is within a factor of 2 of the true error in %d of %d fits; in %d more, both are under 1e-3.\n\n", near, fits, excused)
 	return nil
 }

@@ -10,7 +10,13 @@ import (
 	"flag"
 	"log"
 	"regexp"
+	"slices"
 )
+
+type problemSet struct {
+	title    string
+	problems []problem
+}
 
 type options struct {
 	seeds uint64
@@ -33,8 +39,10 @@ func main() {
 		log.Fatal("-only takes a regular expression, and -seeds at least 1")
 	}
 	ctx := context.Background()
-	if err := accuracy(ctx, only, opt); err != nil {
-		log.Fatal(err)
+	for _, set := range []problemSet{{"Functions in view during development", slices.Concat(problems, models)}, {"Functions kept apart", apart}} {
+		if err := accuracy(ctx, set, only, opt); err != nil {
+			log.Fatal(err)
+		}
 	}
 	if only.MatchString("speed") {
 		if err := speed(ctx, opt); err != nil {

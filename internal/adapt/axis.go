@@ -169,6 +169,5 @@ func (a *axis) newDictionary() []entry {
 
 func (a *axis) entry(f feature, member int) entry {
 	f = f.confined(a)
-	values, _ := f.sample(member, a.t)
-	return entry{f, member, values}
+	return entry{f, member, f.over(a.t).sample(member)}
 }

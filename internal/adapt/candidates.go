@@ -1,7 +1,6 @@
 package adapt
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
@@ -49,7 +48,7 @@ func (s *search) neighbours(t *tangent) []candidate {
 		if len(term.atoms) == 1 && a.source == polynomial {
 			degree[a.input] = max(degree[a.input], a.index)
 		}
-		if len(term.atoms) == 1 && p.own[a.input] == nil && (a.source != polynomial || a.index > 1) {
+		if len(term.atoms) == 1 && p.own[a.input] == nil && s.flavour != noProfiles && (a.source != polynomial || a.index > 1) {
 			p.own[a.input] = []atom{{a.input, profile, 0}}
 		}
 	}
@@ -73,9 +72,20 @@ func (s *search) neighbours(t *tangent) []candidate {
 	if s.round >= additiveRounds && s.flavour != profilesOnly { // γ gets its chance before the interactions that it stands for
 		p.interact()
 	}
-	screened := p.candidates[always:]
-	slices.SortFunc(screened, func(a, b candidate) int { return cmp.Compare(b.merit, a.merit) })
-	return p.candidates[:always+min(len(screened), 60+len(t.terms))]
+	return append(p.candidates[:always], mostPromising(p.candidates[always:], 60+len(t.terms))...)
+}
+
+// mostPromising keeps about count candidates, those of highest merit, in place.
+func mostPromising(candidates []candidate, count int) []candidate {
+	if len(candidates) <= count {
+		return candidates
+	}
+	merits := make([]float64, len(candidates))
+	for i := range candidates {
+		merits[i] = candidates[i].merit
+	}
+	slices.Sort(merits)
+	return slices.DeleteFunc(candidates, func(c candidate) bool { return c.merit <= merits[len(merits)-count-1] })
 }
 
 // interact offers the terms in several inputs.

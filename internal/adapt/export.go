@@ -179,11 +179,11 @@ func (x *exporter) spline(a atom) []float64 {
 		return sum
 	}
 	f := x.features[a.source]
-	_, mean := f.sample(a.index, axis.t)
+	mean := x.curves[a.source].means[a.index][0]
 	if f.shape == knot && a.index == 0 {
 		// The jump may lie anywhere between two runs, and a ramp is its expected value.
 		before, after := axis.around(f.at)
 		return in.Interpolate(func(t float64) float64 { return min(max((t-before)/(after-before), 0), 1) - 0.5 - mean }, 1)
 	}
-	return in.Interpolate(func(t float64) float64 { return f.value(a.index, hold(t)) - mean }, x.degree(a))
+	return in.Interpolate(func(t float64) float64 { return f.over([]float64{hold(t)}).values(a.index)[0] - mean }, x.degree(a))
 }

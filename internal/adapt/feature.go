@@ -1,10 +1,6 @@
 package adapt
 
-import (
-	"math"
-
-	"gonum.org/v1/gonum/floats"
-)
+import "math"
 
 // shape is a kind of local feature. Each has a few member functions; with
 // z = (t − at)/width they are:
@@ -16,6 +12,8 @@ const (
 	bell               // exp(−z²), times powers of z
 	front              // tanh z, z times it, and its changes of place and width
 )
+
+const mostMembers = 6
 
 var (
 	members    = [...]int{knot: 6, peak: 6, bell: 5, front: 4}
@@ -29,62 +27,12 @@ type feature struct {
 	at, width, power float64
 }
 
-func (f feature) value(member int, t float64) float64 {
-	z := (t - f.at) / f.width
-	var v float64
-	switch f.shape {
-	case knot:
-		v = math.Copysign(0.5, z)
-	case bell:
-		v = math.Exp(-min(z*z, 100))
-	case front:
-		if v = math.Tanh(z); member >= 2 {
-			v, member = 1-v*v, member-2
-		}
-	case peak:
-		return f.peakValue(member, z)
-	}
-	for range member {
-		v *= z
-	}
-	return v
-}
-
-func (f feature) peakValue(member int, z float64) float64 {
-	switch {
-	case member > 0:
-		v := math.Exp((min(f.power, 0) - float64(member/2)) * math.Log(1+z*z))
-		if member%2 == 1 {
-			v *= z
-		}
-		return v
-	case f.power == -1:
-		return 1 - 1/(1+z*z)
-	case math.Abs(f.power) > 0.01:
-		return (math.Exp(f.power*math.Log(1+z*z)) - 1) / f.power
-	case math.Abs(f.power) < 1e-6:
-		return math.Log(1 + z*z)
-	}
-	return math.Expm1(f.power*math.Log(1+z*z)) / f.power
-}
-
 // members returns how many of f's members the runs resolve.
 func (f feature) members(a *axis) int {
 	if f.shape != knot && f.width < a.gap(f.at) {
 		return 2
 	}
 	return members[f.shape]
-}
-
-// sample returns a member's values less their mean, and that mean.
-func (f feature) sample(member int, t []float64) (values []float64, mean float64) {
-	values = make([]float64, len(t))
-	for i, at := range t {
-		values[i] = f.value(member, at)
-	}
-	mean = floats.Sum(values) / float64(len(t))
-	floats.AddConst(-mean, values)
-	return values, mean
 }
 
 // moved returns f with a step in one parameter: its place in widths, the logarithm of its width, or its power.

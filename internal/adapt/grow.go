@@ -27,6 +27,7 @@ func (s *search) trials(t *tangent, basis blas64.General, residual []float64) []
 	if len(candidates) == 0 {
 		return nil
 	}
+	s.left -= len(s.y) * len(candidates) * (6 + basis.Rows/15)
 	columns, trials := s.columns.matrix(len(candidates), len(s.y)), make([]trial, len(candidates))
 	for i, c := range candidates {
 		column := dense.Row(columns, i)

@@ -85,6 +85,7 @@ func (m *model) linear() bool {
 type state struct {
 	model
 	axes     []*axis
+	curves   []*curve           // of the features
 	sampled  map[atom][]float64 // the features' members
 	profiles [][]float64        // nil for an input with no term of its own
 	residual []float64
@@ -92,8 +93,18 @@ type state struct {
 }
 
 func evaluate(m model, axes []*axis, y []float64) *state {
-	s := &state{model: m, axes: axes, sampled: map[atom][]float64{}, profiles: make([][]float64, len(axes))}
-	for _, t := range m.terms {
+	s := &state{model: m, axes: axes}
+	for _, f := range m.features {
+		s.curves = append(s.curves, f.over(axes[f.input].t))
+	}
+	s.subtractFrom(y)
+	return s
+}
+
+// subtractFrom sets all that follows from the model and its curves.
+func (s *state) subtractFrom(y []float64) {
+	s.sampled, s.profiles = map[atom][]float64{}, make([][]float64, len(s.axes))
+	for _, t := range s.terms {
 		if k := t.atoms[0].input; len(t.atoms) == 1 {
 			if s.profiles[k] == nil {
 				s.profiles[k] = make([]float64, len(y))
@@ -104,19 +115,18 @@ func evaluate(m model, axes []*axis, y []float64) *state {
 	sum, work := make([]float64, len(y)), make([]float64, len(y))
 	for _, h := range s.profiles {
 		for i, v := range h {
-			sum[i] += v * (1 + m.gamma*sum[i])
+			sum[i] += v * (1 + s.gamma*sum[i])
 		}
 	}
-	for _, t := range m.terms {
+	for _, t := range s.terms {
 		if len(t.atoms) > 1 {
 			dense.Axpy(t.c, s.product(work, t.atoms, -1), sum)
 		}
 	}
 	for i, v := range y {
-		sum[i] = v - m.constant - sum[i]
+		sum[i] = v - s.constant - sum[i]
 	}
 	s.residual, s.rss = sum, dense.Dot(sum, sum)
-	return s
 }
 
 func (s *state) values(a atom) []float64 {
@@ -128,7 +138,7 @@ func (s *state) values(a atom) []float64 {
 	}
 	values, ok := s.sampled[a]
 	if !ok {
-		values, _ = s.features[a.source].sample(a.index, s.axes[a.input].t)
+		values = s.curves[a.source].sample(a.index)
 		s.sampled[a] = values
 	}
 	return values
@@ -149,11 +159,19 @@ func (s *state) product(work []float64, atoms []atom, skip int) []float64 {
 	return result
 }
 
+// polynomialTerm sets dst to a product of polynomials at the runs of some axes.
+func polynomialTerm(dst []float64, axes []*axis, atoms []atom) []float64 {
+	values := state{axes: axes}
+	copy(dst, values.product(dst, atoms, -1))
+	return dst
+}
+
+// multiply sets dst to the product of a and b. Only a may be dst.
 func multiply(dst, a, b []float64) []float64 {
-	a, b = a[:len(dst)], b[:len(dst)]
-	for i := range dst {
-		dst[i] = a[i] * b[i]
+	if &dst[0] != &a[0] {
+		copy(dst, a)
 	}
+	dense.Multiply(b, dst)
 	return dst
 }
 

@@ -35,7 +35,7 @@ func (t *tangent) simpler(f int) (model, bool) {
 	}
 	m := t.clone()
 	m.terms, m.features[f] = m.terms[:0], limit
-	values, _ := limit.sample(member, t.axes[old.input].t)
+	values := limit.over(t.axes[old.input].t).sample(member)
 	scale := dense.Dot(values, t.values(first)) / dense.Dot(values, values)
 	for _, term := range t.terms {
 		i := slices.IndexFunc(term.atoms, func(a atom) bool { return a.source == f })

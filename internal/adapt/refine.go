@@ -49,17 +49,8 @@ func (s *search) linearise(st *state) *tangent {
 		count++
 	}
 	t.jacobian, t.gram, t.norms = s.jacobian.matrix(count, len(s.y)), s.gram.matrix(count, count), make([]float64, count)
-	for j, term := range st.terms {
-		st.column(dense.Row(t.jacobian, j), term.atoms, &t.sensitivity)
-	}
-	clear(t.jacobian.Data[len(st.terms)*len(s.y):])
-	floats.AddConst(1, dense.Row(t.jacobian, len(st.terms)))
-	if st.multiplies {
-		copy(dense.Row(t.jacobian, len(st.terms)+1), t.byGamma)
-	}
-	for j, p := range t.free {
-		t.featureColumn(dense.Row(t.jacobian, count-len(t.free)+j), p[0], p[1])
-	}
+	t.fill()
+	s.left -= len(s.y) * (count*(3+count/40) + 25*len(t.free))
 	for j := range count {
 		row := dense.Row(t.jacobian, j)
 		if t.norms[j] = math.Sqrt(dense.Dot(row, row)); t.norms[j] < 1e-100 {
@@ -71,18 +62,35 @@ func (s *search) linearise(st *state) *tangent {
 	return t
 }
 
-// featureColumn adds to dst the model's derivative by a parameter of feature f, by a finite difference.
-func (t *tangent) featureColumn(dst []float64, f, parameter int) {
-	const step = 1e-6
-	moved := t.features[f].moved(parameter, step)
+// fill sets the rows of the Jacobian, unscaled.
+func (t *tangent) fill() {
+	for j, term := range t.terms {
+		t.column(dense.Row(t.jacobian, j), term.atoms, &t.sensitivity)
+	}
+	clear(t.jacobian.Data[len(t.terms)*t.jacobian.Cols:])
+	floats.AddConst(1, dense.Row(t.jacobian, len(t.terms)))
+	if t.multiplies {
+		copy(dense.Row(t.jacobian, len(t.terms)+1), t.byGamma)
+	}
+	for j, p := range t.free {
+		if p[1] == 0 {
+			t.featureRows(t.jacobian.Rows-len(t.free)+j, p[0])
+		}
+	}
+}
+
+// featureRows adds to rows, from first on, the model's derivatives by the parameters of feature f.
+func (t *tangent) featureRows(first, f int) {
 	for _, a := range t.members {
 		if a.source != f {
 			continue
 		}
-		after, _ := moved.sample(a.index, t.axes[a.input].t)
-		before, weight := t.values(a), t.byMember[a]
-		for i := range dst {
-			dst[i] += weight[i] * (after[i] - before[i]) / step
+		weight := t.byMember[a]
+		for parameter, slope := range t.curves[f].slopes(a.index) {
+			row := dense.Row(t.jacobian, first+parameter)
+			for i, v := range slope {
+				row[i] += weight[i] * v
+			}
 		}
 	}
 }

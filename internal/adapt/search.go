@@ -29,6 +29,7 @@ type search struct {
 	axes         []*axis
 	y            []float64
 	interactions int
+	probes       probes
 	flavour      flavour
 
 	round       int
@@ -46,32 +47,40 @@ const (
 	noFeatures
 	anyFeatures
 	knotsFirst
-	smoothFirst
+	noProfiles // in interactions
 )
 
 func (f flavour) offers(s shape, round int) bool {
-	switch f {
-	case knotsFirst:
-		return s == knot || round > 6
-	case smoothFirst:
-		return s != knot || round > 3
-	}
-	return true
+	return f != knotsFirst || s == knot || round > 6
 }
 
 type buffers struct {
 	jacobian, gram, cholesky, root, covariance, basis, columns, projections scratch
+	effort
 }
+
+// effort is the work that a fit has left for searching. It is counted in about
+// nanoseconds, but without a clock, so that results repeat.
+type effort struct{ left int }
+
+func (e *effort) allow(runs, inputs int) { e.left = 35_000 * max(runs*inputs, 4000) }
+
+func (e *effort) exhausted() bool { return e.left <= 0 }
 
 // outcome is a model with its estimated mean square error, and its score, of which less is better.
 type outcome struct {
 	*state
-	small          []term // polynomial terms beside the model
+	small          []term  // polynomial terms beside the model
+	plain          float64 // the leave-one-out error; see cautious
 	meanSquare     float64
 	penalty, score float64
 }
 
 func (s *search) floor() float64 { return exact * exact * float64(len(s.y)) }
+
+func (s *search) score(meanSquare, penalty float64) float64 {
+	return float64(len(s.y))/2*math.Log(max(meanSquare, exact*exact/100)) + penalty
+}
 
 // variance estimates that of the residual.
 func (s *search) variance(rss float64, parameters int) float64 {
@@ -130,24 +139,27 @@ func (s *search) unseenCost(share float64) float64 {
 }
 
 // run returns the best model of all rounds.
-func (s *search) run(ctx context.Context) outcome {
+func (s *search) run(ctx context.Context, start model) outcome {
 	const (
 		mostRounds = 25
 		patience   = 3
 		progress   = 0.05 // the least fall of the error that counts
 	)
 	s.promising = slices.Repeat([]bool{true}, len(s.axes))
-	t := s.refine(s.start(), 1)
+	t := s.refine(start, 1)
 	best := outcome{state: t.state, meanSquare: 1, score: math.Inf(1)}
+	record := math.Inf(1)
 	for idle := 0; s.round < mostRounds && idle < patience; s.round++ {
 		basis, now := s.judge(t)
-		if idle++; now.score < best.score-1-progress*float64(len(s.y)) || s.round <= additiveRounds {
+		hope := s.score(now.plain, now.penalty) // the way to an exact model may lead through a risky one
+		if idle++; hope < record-1-progress*float64(len(s.y)) || s.round <= additiveRounds {
 			idle = 0
 		}
+		record = min(record, hope)
 		if now.score < best.score || s.round == 0 {
 			best = now
 		}
-		if best.meanSquare < exact*exact || idle == patience || s.goodEnough(best) || ctx.Err() != nil {
+		if now.plain < exact*exact || idle == patience || s.goodEnough(best) || s.exhausted() || ctx.Err() != nil {
 			break
 		}
 		t = s.trim(s.simplify(s.trim(s.refine(s.grow(t, basis), 8))))
@@ -179,7 +191,7 @@ func (s *search) judge(t *tangent) (blas64.General, outcome) {
 	dense.Gemm(blas.NoTrans, blas.NoTrans, 1, root, t.jacobian, 0, basis)
 	leverage := make([]float64, len(s.y))
 	addColumnSquares(leverage, basis)
-	o := outcome{state: t.state, meanSquare: leaveOneOut(t.residual, leverage, 0.05)}
+	o := outcome{state: t.state, plain: leaveOneOut(t.residual, leverage, 0.05)}
 	s.unseenShare = 0
 	for j, term := range t.terms {
 		square := t.norms[j] * t.norms[j]
@@ -194,7 +206,8 @@ func (s *search) judge(t *tangent) (blas64.General, outcome) {
 	used := min(float64(basis.Rows)/n, 0.99)
 	o.penalty *= -math.Log(1-used) / used
 	o.penalty += n / 4 * (math.Log1p(s.unseenShare) + math.Log1p(s.unseenShare/mostUnseen))
-	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
+	o.meanSquare = s.cautious(t, o.plain)
+	o.score = s.score(o.meanSquare, o.penalty)
 	return basis, o
 }
 

@@ -93,10 +93,8 @@ func (r *shrinker) setTerms(terms [][]atom, next []term) {
 	if len(terms) == 0 {
 		return
 	}
-	values := state{axes: r.axes}
 	for j, atoms := range terms {
-		row := dense.Row(r.columns, j)
-		copy(row, values.product(row, atoms, -1))
+		polynomialTerm(dense.Row(r.columns, j), r.axes, atoms)
 	}
 	overlap := r.projections.matrix(len(terms), r.base.Rows)
 	dense.Gemm(blas.NoTrans, blas.Trans, 1, r.columns, r.base, 0, overlap)
@@ -275,8 +273,9 @@ func (r *shrinker) outcome(base model, before outcome) outcome {
 	}
 	posterior *= n / (n - float64(r.base.Rows))
 	o := outcome{meanSquare: math.Sqrt(leaveOneOut(r.residual, r.leverage, 1e-12) * posterior)}
+	o.meanSquare *= before.meanSquare / before.plain // the base keeps its risks
 	o.penalty = before.penalty + float64(byAxis+len(r.axes))/2
-	o.score = n/2*math.Log(max(o.meanSquare, exact*exact/100)) + o.penalty
+	o.score = r.score(o.meanSquare, o.penalty)
 	if len(base.terms) == 0 {
 		o.score -= 0.2 * n // nothing was selected, so this estimate flatters less than its rivals
 	}
@@ -284,12 +283,12 @@ func (r *shrinker) outcome(base model, before outcome) outcome {
 	floats.MulTo(squares, r.mean, r.mean)
 	rest := *r.search
 	rest.y = slices.Clone(r.y)
-	values, work := state{axes: r.axes}, make([]float64, len(r.y))
+	work := make([]float64, len(r.y))
 	dropped := 0.0
 	for _, j := range spline.Ascending(squares) {
 		if dropped += squares[j]; dropped > 0.003*o.meanSquare {
 			o.small = append(o.small, term{r.terms[j], r.mean[j]})
-			dense.Axpy(-r.mean[j], values.product(work, r.terms[j], -1), rest.y)
+			dense.Axpy(-r.mean[j], polynomialTerm(work, r.axes, r.terms[j]), rest.y)
 		}
 	}
 	o.state = rest.refine(base, 4).state

@@ -91,3 +91,11 @@ func Axpy(alpha float64, x, y []float64) {
 	}
 	kernel.Axpy(alpha, x, y)
 }
+
+// Multiply multiplies each entry of y by that of x.
+func Multiply(x, y []float64) {
+	if len(x) != len(y) {
+		panic(badShape)
+	}
+	kernel.Multiply(x, y)
+}

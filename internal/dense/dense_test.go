@@ -89,7 +89,7 @@ func TestGramMatchesGonum(t *testing.T) {
 	})
 }
 
-func TestDotAndAxpy(t *testing.T) {
+func TestVectorRoutines(t *testing.T) {
 	onEachLevel(t, func(t *testing.T, rng *rand.Rand) {
 		for n := range 80 {
 			x, y := random(rng, 1, n, 0).Data, random(rng, 1, n, 9).Data
@@ -101,6 +101,11 @@ func TestDotAndAxpy(t *testing.T) {
 			near(t, "Dot", []float64{Dot(x, y[:n])}, []float64{dot})
 			Axpy(3, x, y[:n])
 			near(t, "Axpy", y, want)
+			for i, v := range x {
+				want[i] *= v
+			}
+			Multiply(x, y[:n])
+			near(t, "Multiply", y, want)
 		}
 	})
 }

@@ -94,6 +94,17 @@ func (p *pair) axpy() {
 	}
 }
 
+func (p *pair) multiply() {
+	switch level {
+	case AVX512:
+		multiplyAVX512(p)
+	case AVX2:
+		multiplyAVX2(p)
+	default:
+		p.multiplyGo()
+	}
+}
+
 //go:noescape
 func productAVX512(p *Product)
 
@@ -135,3 +146,9 @@ func axpyAVX512(p *pair)
 
 //go:noescape
 func axpyAVX2(p *pair)
+
+//go:noescape
+func multiplyAVX512(p *pair)
+
+//go:noescape
+func multiplyAVX2(p *pair)

@@ -67,6 +67,19 @@ func Axpy(alpha float64, x, y []float64) {
 	p.axpy()
 }
 
+// Multiply multiplies each entry of y, which is at least as long, by that of x.
+func Multiply(x, y []float64) {
+	p := pair{X: x, Y: y[:len(x):len(y)]}
+	p.multiply()
+}
+
+func (p *pair) multiplyGo() {
+	y := p.Y[:len(p.X)]
+	for i, v := range p.X {
+		y[i] *= v
+	}
+}
+
 func (p *pair) dotGo() {
 	var even, odd float64
 	x, y := p.X, p.Y[:len(p.X)]

@@ -44,6 +44,7 @@ func write(e *emitter) error {
 	e.scaling()
 	e.dot()
 	e.axpy()
+	e.multiply()
 
 	file, err := e.Result()
 	if err != nil {

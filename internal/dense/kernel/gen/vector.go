@@ -75,3 +75,16 @@ func (e *emitter) axpy() {
 	})
 	e.end()
 }
+
+// multiply emits kernel.Multiply.
+func (e *emitter) multiply() {
+	e.begin("multiply", "pair")
+	vx, vy := e.vector(0), e.vector(1)
+	e.pairs(func(_ int, x, y operand.Mem, masked bool) {
+		e.load(x, vx, masked)
+		e.load(y, vy, masked)
+		e.VMULPD(vx, vy, vy)
+		e.store(vy, y, masked)
+	})
+	e.end()
+}

@@ -3,8 +3,11 @@ package study
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"io/fs"
+	"os"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -22,6 +25,8 @@ import (
 	"github.com/stodyn/stodyn/study/summary"
 )
 
+const frfFolder = "frf"
+
 // publish writes the results folder, if there is one. The summary goes last, so
 // that a new summary means that all is there. m is nil for a table of runs.
 func (s *Study) publish(ctx context.Context, opt Options, a *analysis.Analysis, stats *summary.Summary, m model.Model) (*Results, error) {
@@ -35,7 +40,8 @@ func (s *Study) publish(ctx context.Context, opt Options, a *analysis.Analysis, 
 		func() error { return writeMatrix(in(yFile), r.Y) },
 		func() error { return writeRuns(in("runs.csv"), r) },
 		func() error { return atomicfile.WriteJSON(in(surrogateFile), "", a.Surrogates) },
-		func() error { return s.writeFRFs(in("frf"), a, stats) },
+		func() error { return removeFRFs(opt.Dir, stats) },
+		func() error { return s.writeFRFs(in(frfFolder), a, stats) },
 		func() error { return s.writeReport(ctx, opt, a, stats, m) },
 		func() error { return atomicfile.WriteJSON(in(summaryFile), " ", stats) },
 	} {
@@ -52,6 +58,23 @@ func writeRuns(path string, r *Results) error {
 	return atomicfile.Write(path, func(w io.Writer) error {
 		return table.Write(w, slices.Concat(r.Summary.Variables, r.Summary.Columns), &both)
 	})
+}
+
+// removeFRFs removes the files of the FRFs that the folder's summary has and the new one has not.
+func removeFRFs(dir string, stats *summary.Summary) (err error) {
+	old, unread := readSummary(dir)
+	for i := 0; unread == nil && i < len(old.FRFs); i++ {
+		name := old.FRFs[i].Name
+		if slices.ContainsFunc(stats.FRFs, func(f summary.FRF) bool { return f.Name == name }) {
+			continue
+		}
+		for _, extension := range []string{".csv", ".uff", ".npy"} {
+			if e := os.Remove(filepath.Join(dir, frfFolder, atomicfile.SafeName(name)+extension)); !errors.Is(e, fs.ErrNotExist) {
+				err = errors.Join(err, e)
+			}
+		}
+	}
+	return err
 }
 
 // writeFRFs writes each FRF's statistics, and the complex values of its runs.

@@ -32,14 +32,9 @@ type Results struct {
 
 // Open reads a results folder.
 func Open(dir string) (r *Results, err error) {
-	path := filepath.Join(dir, summaryFile)
-	data, err := os.ReadFile(path)
-	if err != nil {
-		return nil, fault.Input("%s holds no finished study: %w", dir, err)
-	}
-	r = &Results{Summary: &summary.Summary{}}
-	if err := json.Unmarshal(data, r.Summary); err != nil {
-		return nil, fault.Place{File: path}.Wrap(err)
+	r = &Results{}
+	if r.Summary, err = readSummary(dir); err != nil {
+		return nil, err
 	}
 	if r.surrogates, err = analysis.LoadSurrogates(filepath.Join(dir, surrogateFile)); err != nil {
 		return nil, err
@@ -51,6 +46,19 @@ func Open(dir string) (r *Results, err error) {
 		return nil, err
 	}
 	return r, nil
+}
+
+func readSummary(dir string) (*summary.Summary, error) {
+	path := filepath.Join(dir, summaryFile)
+	data, err := os.ReadFile(path)
+	if err != nil {
+		return nil, fault.Input("%s holds no finished study: %w", dir, err)
+	}
+	s := &summary.Summary{}
+	if err := json.Unmarshal(data, s); err != nil {
+		return nil, fault.Place{File: path}.Wrap(err)
+	}
+	return s, nil
 }
 
 // Prediction holds the surrogates' outputs at some inputs.

@@ -63,7 +63,7 @@ type buffers struct {
 // nanoseconds, but without a clock, so that results repeat.
 type effort struct{ left int }
 
-func (e *effort) allow(runs, inputs int) { e.left = 35_000 * max(runs*inputs, 4000) }
+func (e *effort) allow(runs, inputs int) { e.left = 29_000 * max(runs*inputs, 4000) }
 
 func (e *effort) exhausted() bool { return e.left <= 0 }
 

@@ -118,6 +118,22 @@ func TestUnboundedResponseIsNamed(t *testing.T) {
 	}
 }
 
+// A force near a support hardly drives the mode, and round-off decides whether the factorisation breaks down.
+func TestEveryUndampedResonanceIsNamed(t *testing.T) {
+	for n := 100; n <= 1000; n += 30 {
+		sys := &dynamics.System{K: testsys.Toeplitz(n, 2e6, -1e6), M: testsys.Toeplitz(n, 1, 0)}
+		for mode := 1; mode <= 4; mode++ {
+			natural := 1e3 * math.Sin(float64(mode)*math.Pi/float64(2*(n+1))) / math.Pi
+			for _, method := range []frf.Method{frf.Direct, frf.Modal} {
+				_, err := frf.Solve(t.Context(), sys, points(0), points(0), []float64{natural}, frf.Options{Method: method})
+				if err == nil || !strings.Contains(err.Error(), "resonance of an undamped mode") {
+					t.Errorf("%d DOF, mode %d, %s: %v", n, mode, method, err)
+				}
+			}
+		}
+	}
+}
+
 // Where ω² = k₁₁/m₁₁ every diagonal entry is zero, though the matrix is regular.
 func TestZeroPivotIsNoResonance(t *testing.T) {
 	const n = 200

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 
 	"golang.org/x/sync/errgroup"
 	"gonum.org/v1/gonum/cmplxs"
@@ -120,7 +121,7 @@ func (w *sweep) solveDamped(ctx context.Context, loss float64, store func(int, c
 		return err
 	}
 	for f, force := range w.forces {
-		x, err := w.iterate(ctx, force)
+		x, err := w.respond(ctx, force)
 		if err != nil {
 			return err
 		}
@@ -138,28 +139,45 @@ func (w *sweep) solveDamped(ctx context.Context, loss float64, store func(int, c
 // roundOff is the uncertainty of the scaled dynamic stiffness.
 const roundOff = 1e-15
 
-// unbounded reports whether x is a motion that takes no force but round-off.
-func (w *sweep) unbounded(x []complex128) bool {
-	again, _ := w.step(x)
-	return cmplxs.Norm(x, 2) < roundOff*cmplxs.Norm(again, 2)
+// respond returns the motion under a force, or errUnbounded if that motion takes no force but round-off.
+func (w *sweep) respond(ctx context.Context, force dynamics.Point) ([]complex128, error) {
+	load := make([]complex128, len(w.weights))
+	for k, row := range force.Rows {
+		load[row] += complex(force.Weights[k]/w.weights[row], 0)
+	}
+	x, err := w.iterate(ctx, load)
+	if err != nil {
+		return nil, err
+	}
+	size := cmplxs.Norm(x, 2)
+	stiffness := cmplxs.Norm(load, 2) / size
+	if stiffness < 10*roundOff {
+		return nil, errUnbounded
+	}
+	if stiffness < 1e-8 {
+		// The force may hardly drive the mode, but the motion does. This takes the true
+		// operator: a factor with added damping knows no resonance.
+		again, err := w.iterate(ctx, x)
+		if err != nil && !errors.Is(err, errDiverged) {
+			return nil, err
+		}
+		if size < 2*roundOff*cmplxs.Norm(again, 2) {
+			return nil, errUnbounded
+		}
+	}
+	return x, nil
 }
 
-// iterate runs the generalised conjugate residual method.
-func (w *sweep) iterate(ctx context.Context, force dynamics.Point) ([]complex128, error) {
+// iterate runs the generalised conjugate residual method. With errDiverged it returns the last iterate.
+func (w *sweep) iterate(ctx context.Context, force []complex128) ([]complex128, error) {
 	const maxSteps = 150
-	x, residual := make([]complex128, len(w.weights)), make([]complex128, len(w.weights))
-	for k, row := range force.Rows {
-		residual[row] += complex(force.Weights[k]/w.weights[row], 0)
-	}
+	x, residual := make([]complex128, len(force)), slices.Clone(force)
 	load := cmplxs.Norm(residual, 2)
 	var directions, images [][]complex128
 	for range maxSteps {
 		size := cmplxs.Norm(x, 2)
 		switch left := cmplxs.Norm(residual, 2); {
 		case left <= 1e-12*load+roundOff*size:
-			if load < 1e-8*size && (load < 10*roundOff*size || w.unbounded(x)) {
-				return nil, errUnbounded
-			}
 			return x, nil
 		case ctx.Err() != nil:
 			return nil, ctx.Err()
@@ -180,7 +198,7 @@ func (w *sweep) iterate(ctx context.Context, force dynamics.Point) ([]complex128
 		cmplxs.AddScaled(residual, -length, image)
 		directions, images = append(directions, direction), append(images, image)
 	}
-	return nil, errDiverged
+	return x, errDiverged
 }
 
 // step returns the factor's answer to a residual, and the force that it truly takes.

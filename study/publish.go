@@ -35,6 +35,9 @@ func (s *Study) publish(ctx context.Context, opt Options, a *analysis.Analysis, 
 		return r, nil
 	}
 	in := func(name string) string { return filepath.Join(opt.Dir, name) }
+	for _, folder := range []string{".", frfFolder, report.FigureFolder} {
+		atomicfile.Sweep(in(folder))
+	}
 	for _, write := range []func() error{
 		func() error { return writeMatrix(in(xFile), r.X) },
 		func() error { return writeMatrix(in(yFile), r.Y) },

@@ -39,7 +39,7 @@ func main() {
 		log.Fatal("-only takes a regular expression, and -seeds at least 1")
 	}
 	ctx := context.Background()
-	for _, set := range []problemSet{{"Functions in view during development", slices.Concat(problems, models)}, {"Functions kept apart", apart}} {
+	for _, set := range []problemSet{{"Functions kept apart", apart}, {"Functions that the method was tuned on", slices.Concat(problems, models)}} {
 		if err := accuracy(ctx, set, only, opt); err != nil {
 			log.Fatal(err)
 		}

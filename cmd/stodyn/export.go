@@ -40,7 +40,6 @@ func newExport() *cobra.Command {
 }
 
 func (e *exportCommand) run(cmd *cobra.Command, args []string) error {
-	defer e.close()
 	if e.unloaded && e.format != "inp" {
 		return fault.Input("--unloaded goes with --format inp")
 	}

@@ -23,7 +23,6 @@ needs no model. A run with an empty or NaN output counts as failed.`,
   stodyn fit study.yaml --table DesignPoints.csv -o results`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			defer src.close()
 			s, err := src.study(args[0])
 			if err != nil {
 				return err

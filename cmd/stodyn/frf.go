@@ -69,7 +69,6 @@ step. With --force it gives the response per unit force, for every pair. Stored 
 }
 
 func (f *frfCommand) run(cmd *cobra.Command, args []string) (err error) {
-	defer f.close()
 	for _, names := range [][]string{f.request.Forces, f.request.Responses} {
 		if names != nil && len(names) == 0 {
 			return fault.Input("--force and --response each need a point, such as 12:uz")

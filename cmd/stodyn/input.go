@@ -25,7 +25,20 @@ type source struct {
 	scratch  string // holds a built-in study while it runs
 }
 
+// register adds --set to a command that has its RunE, and clears up after that.
 func (s *source) register(cmd *cobra.Command) {
+	run := cmd.RunE
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		err := run(cmd, args)
+		if s.scratch == "" {
+			return err
+		}
+		_ = os.RemoveAll(s.scratch) // what is left lies in the temporary folder
+		if err == nil {
+			return nil
+		}
+		return builtInError{err, s.scratch}
+	}
 	cmd.Flags().StringArrayVar(&s.settings, "set", nil, "override a key of the study, as `KEY=VALUE`, such as sampling.size=400")
 	cmd.ValidArgsFunction = completeCases(cobra.ShellCompDirectiveDefault)
 }
@@ -46,7 +59,7 @@ func isFile(path string) bool {
 	return err == nil && !info.IsDir()
 }
 
-// resolve returns the file that an argument stands for. Call close afterwards.
+// resolve returns the file that an argument stands for.
 func (s *source) resolve(arg string) (path string, err error) {
 	if isFile(arg) || strings.ContainsAny(arg, `./\`) {
 		return arg, nil
@@ -61,7 +74,17 @@ func (s *source) resolve(arg string) (path string, err error) {
 	return c.Write(s.scratch)
 }
 
-func (s *source) close() { _ = os.RemoveAll(s.scratch) } // what is left lies in the temporary folder
+// builtInError names a built-in study's files without the temporary folder that held them.
+type builtInError struct {
+	error
+	scratch string
+}
+
+func (e builtInError) Unwrap() error { return e.error }
+
+func (e builtInError) Error() string {
+	return strings.ReplaceAll(e.error.Error(), e.scratch+string(filepath.Separator), "")
+}
 
 func isStudy(path string) bool {
 	return slices.Contains([]string{".yaml", ".yml", ".json"}, strings.ToLower(filepath.Ext(path)))

@@ -56,7 +56,6 @@ func newModes() *cobra.Command {
 }
 
 func (m *modesCommand) run(cmd *cobra.Command, args []string) error {
-	defer m.close()
 	if n := m.options.Count; cmd.Flags().Changed("count") && (n < 1 || n > limit.Modes) {
 		return fault.Input("-n is %d; it goes from 1 to the limit of %d modes", n, limit.Modes)
 	}

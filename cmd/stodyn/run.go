@@ -67,7 +67,6 @@ func resultsDir(dir, studyArg string) string {
 }
 
 func (r *runCommand) run(cmd *cobra.Command, args []string) error {
-	defer r.close()
 	switch {
 	case r.options.Workers < 0 || r.job.Shards < 0:
 		return fault.Input("--workers and --shards cannot be negative")

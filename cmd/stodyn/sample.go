@@ -15,7 +15,6 @@ func newSample() *cobra.Command {
 		Example: "  stodyn sample study.yaml -o design.csv",
 		Args:    cobra.ExactArgs(1),
 		RunE: func(_ *cobra.Command, args []string) error {
-			defer src.close()
 			s, err := src.study(args[0])
 			if err != nil {
 				return err

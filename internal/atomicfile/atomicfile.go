@@ -11,13 +11,16 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"regexp"
+
+	"github.com/stodyn/stodyn/internal/fault"
 )
 
 // Write gives write a buffered stream, and puts the result at path if it succeeds.
 // Missing folders are created. A device or pipe at path is written to directly.
 func Write(path string, write func(io.Writer) error) error {
 	if err := replace(path, write); err != nil {
-		return fmt.Errorf("writing %s: %w", path, err)
+		return fault.Destination(fmt.Errorf("writing %s: %w", path, err))
 	}
 	return nil
 }
@@ -49,6 +52,18 @@ func replace(path string, write func(io.Writer) error) error {
 		_ = os.Remove(temp) // the first error is the one that matters
 	}
 	return err
+}
+
+var temporary = regexp.MustCompile(`^\..+\.[0-9a-f]{8}\.tmp$`)
+
+// Sweep removes from a folder what killed processes left half written. No other process may be writing there.
+func Sweep(dir string) {
+	entries, _ := os.ReadDir(dir) // what stays behind does no harm
+	for _, e := range entries {
+		if temporary.MatchString(e.Name()) {
+			_ = os.Remove(filepath.Join(dir, e.Name()))
+		}
+	}
 }
 
 func buffered(f *os.File, write func(io.Writer) error) error {

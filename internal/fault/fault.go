@@ -4,6 +4,8 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"syscall"
 )
 
 // ErrInput matches, through errors.Is, every error that the user must mend in
@@ -46,6 +48,17 @@ func At(file string, line int, format string, args ...any) error {
 // Input returns an input error that has no place in a file.
 func Input(format string, args ...any) error {
 	return Place{}.Errorf(format, args...)
+}
+
+// Destination marks err as an input error if it says that a path cannot be written to at all,
+// which a full disk does not.
+func Destination(err error) error {
+	for _, cause := range []error{fs.ErrPermission, fs.ErrNotExist, syscall.ENOTDIR, syscall.EISDIR, syscall.EROFS} {
+		if errors.Is(err, cause) {
+			return Place{}.Wrap(err)
+		}
+	}
+	return err
 }
 
 type inputError struct {

@@ -15,6 +15,9 @@ import (
 	"github.com/stodyn/stodyn/internal/atomicfile"
 )
 
+// FigureFolder holds the figures as SVG, beside the report.
+const FigureFolder = "figures"
+
 //go:embed report.html.tmpl
 var pageSource string
 
@@ -63,7 +66,7 @@ func Write(dir string, d *Data) error {
 	for _, sec := range p.Sections {
 		all = append(all, sec.Figures...)
 	}
-	if err := saveFigures(filepath.Join(dir, "figures"), all); err != nil {
+	if err := saveFigures(filepath.Join(dir, FigureFolder), all); err != nil {
 		return err
 	}
 	layout := template.Must(template.New("report").Parse(pageSource))

@@ -3,10 +3,13 @@ package runlog
 import (
 	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 
 	"github.com/gofrs/flock"
+
+	"github.com/stodyn/stodyn/internal/fault"
 )
 
 // Lock claims a results folder until unlock is called or the process ends. An
@@ -15,7 +18,7 @@ import (
 func Lock(dir, share string) (unlock func(), err error) {
 	locks := filepath.Join(dir, "log")
 	if err := os.MkdirAll(locks, 0o777); err != nil {
-		return nil, err
+		return nil, fault.Destination(fmt.Errorf("cannot make the results folder %s: %w", dir, err))
 	}
 	whole := flock.New(filepath.Join(locks, "all.lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 	own := flock.New(filepath.Join(locks, share+".lock"), flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
@@ -27,6 +30,8 @@ func Lock(dir, share string) (unlock func(), err error) {
 		held, err = own.TryLock()
 	}
 	switch {
+	case errors.Is(err, fs.ErrPermission):
+		err = fault.Input("cannot write to the results folder %s: %w", dir, err)
 	case err != nil:
 		err = fmt.Errorf("cannot lock %s: %w; use a file system with locks", dir, err)
 	case !held:

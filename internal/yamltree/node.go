@@ -86,10 +86,16 @@ func (n *Node) Set(override string) error {
 	}
 	value.relocate(at)
 	steps := strings.Split(strings.NewReplacer("[", ".", "]", "").Replace(strings.TrimSpace(path)), ".")
-	for _, step := range steps[:len(steps)-1] {
+	for k, step := range steps[:len(steps)-1] {
 		i, err := n.slot(step, at)
 		if err != nil {
 			return err
+		}
+		if k == len(steps)-2 {
+			// Values are often checked together, and the fault is then laid at the entry that holds them.
+			if n.Items[i].blame(at); n.Kind == Mapping {
+				n.Keys[i].blame(at)
+			}
 		}
 		n = n.Items[i]
 	}
@@ -126,6 +132,14 @@ func (n *Node) slot(step string, at fault.Place) (int, error) {
 	n.Keys = append(n.Keys, &Node{Kind: Scalar, At: at, Text: step})
 	n.Items = append(n.Items, &Node{At: at})
 	return len(n.Items) - 1, nil
+}
+
+// blame adds an override to the node's place.
+func (n *Node) blame(override fault.Place) {
+	if own := n.At.String(); own != "" && n.At != override {
+		override.File = own + ": with " + override.File
+	}
+	n.At = override
 }
 
 func (n *Node) relocate(at fault.Place) {

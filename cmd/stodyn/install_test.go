@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"regexp"
 	"runtime"
 	"runtime/debug"
 	"slices"
@@ -61,15 +62,33 @@ func TestInstallAndImportFromGit(t *testing.T) {
 	}
 }
 
-func TestModelBeyondAMemoryCapIsRefused(t *testing.T) {
+// capped runs stodyn with limited memory, and expects an exit code.
+func (f folder) capped(code, mib int, args string) (stdout, stderr string) {
+	f.Helper()
 	info, _ := debug.ReadBuildInfo()
 	if runtime.GOOS != "linux" || slices.Contains(info.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		t.Skip("needs Linux's limit on the data segment, which the race detector exceeds")
+		f.Skip("needs Linux's limit on the data segment, which the race detector exceeds")
 	}
+	return f.run(code, f.command("sh", "-c", fmt.Sprintf("ulimit -d %d; exec stodyn %s", mib<<10, args)))
+}
+
+func TestDampedModesNeedNoRoomForASecondFactor(t *testing.T) {
+	testenv.Slow(t)
+	f := newFolder(t)
+	const args = "modes control-arm --set model.part.resolution=2 --set outputs.modes.count=12"
+	got, _ := f.capped(0, 800, args)
+	want := f.stodyn(strings.Fields(args)...)
+	residuals := regexp.MustCompile(`\S+e-\d+\n`)
+	if residuals.ReplaceAllString(got, "") != residuals.ReplaceAllString(want, "") {
+		t.Errorf("with little memory:\n%s\nwith plenty:\n%s", got, want)
+	}
+}
+
+func TestModelBeyondAMemoryCapIsRefused(t *testing.T) {
 	testenv.Slow(t)
 	f := newFolder(t)
 	for mib := 600; mib <= 900; mib += 50 { // these run out in the assembly, the analysis and the factorisation
-		_, message := f.run(1, f.command("sh", "-c", fmt.Sprintf("ulimit -d %d; exec stodyn modes turbofan --set model.part.resolution=4", mib<<10)))
+		_, message := f.capped(1, mib, "modes turbofan --set model.part.resolution=4")
 		if !strings.Contains(message, " needs ") || !strings.Contains(message, "of memory") {
 			t.Errorf("with %d MiB the error is %q", mib, message)
 		}

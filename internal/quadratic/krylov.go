@@ -1,9 +1,11 @@
 package quadratic
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"math/cmplx"
 	"math/rand/v2"
 	"slices"
@@ -21,6 +23,7 @@ const (
 	subspaceBlocks = 5 // the basis restarts beyond this many blocks
 	maxSteps       = 120
 	stepsPerShift  = 6
+	roundOff       = 1e-15 // as a backward error
 )
 
 var errStalled = errors.New("the damped modes did not converge; ask for fewer, or check the damping matrix")
@@ -51,6 +54,8 @@ func solveKrylov(ctx context.Context, sys *dynamics.System, count int, known mod
 	k := &krylov{sys, count, known, threads, inv, modal.NewSubspace(sys, inv.sigma, threads), modal.Norm(sys)}
 	k.start()
 	var previous []complex128
+	var worst float64 // the greatest backward error of a wanted root that is open
+	var noRoom error  // for a second factor, which only hastens the iteration
 	for step := 1; step <= maxSteps; step++ {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -63,14 +68,25 @@ func solveKrylov(ctx context.Context, sys *dynamics.System, count int, known mod
 			return result.first(count), nil
 		}
 		previous = result.Values
-		if step%stepsPerShift == 0 {
-			if err := inv.retarget(ctx, result.Values, open[0]); err != nil {
+		before := worst
+		worst = 0
+		for _, j := range open {
+			if j < count {
+				worst = max(worst, result.Residuals[j])
+			}
+		}
+		// A second factor costs more than the steps until the next chance to make it.
+		nearlyDone := worst*math.Pow(worst/before, stepsPerShift) <= roundOff
+		if step%stepsPerShift == 0 && !nearlyDone && noRoom == nil {
+			if err := inv.retarget(ctx, result.Values, open[0]); errors.Is(err, limit.ErrMemory) {
+				noRoom = err
+			} else if err != nil {
 				return nil, err
 			}
 		}
 		k.extend(result, forces, open)
 	}
-	return nil, errStalled
+	return nil, cmp.Or(noRoom, errStalled)
 }
 
 // start fills the subspace with the known modes, or with inverse iterates of
@@ -128,7 +144,7 @@ func (k *krylov) extract(previous []complex128) (result *Result, forces blas64.G
 		still := j < len(previous) && cmplx.Abs(value-previous[j]) <= 1e-11*cmplx.Abs(value)
 		// Modal damping changes with every new Ritz mode, which keeps a small force out of balance.
 		settled := len(k.sys.Z) > 0 && len(k.sys.G)+len(k.sys.Relaxations) > 0 && j < len(previous) && cmplx.Abs(value-previous[j]) <= 1e-9*cmplx.Abs(value) && norms[j] <= 1e-3*gross[j]
-		if e := result.Residuals[j]; !(norms[j] <= 1e-9*gross[j] || e <= 1e-15 || e <= 1e-11 && still || settled) {
+		if e := result.Residuals[j]; !(norms[j] <= 1e-9*gross[j] || e <= roundOff || e <= 1e-11 && still || settled) {
 			open = append(open, j)
 		}
 	}

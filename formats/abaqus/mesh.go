@@ -108,6 +108,9 @@ func (r *reader) element(b block) {
 			}
 		}
 		if len(e.Nodes) == count {
+			if count == 20 && collapsed([8]int(e.Nodes)) {
+				r.warn(row.at, "a collapsed %s need not match its neighbours, and can be a few percent off; use C3D15 or C3D10", name)
+			}
 			r.Model.Elements, r.elementNames = append(r.Model.Elements, e), append(r.elementNames, name)
 			e.Nodes = nil
 		}
@@ -124,6 +127,14 @@ func (r *reader) element(b block) {
 		}
 		r.elements.sets[b.scope.prefix+name] = set
 	}
+}
+
+// collapsed reports whether a brick repeats corners, other than as a pyramid, which has shape functions of its own.
+func collapsed(corners [8]int) bool {
+	apex := slices.Min(corners[4:]) == slices.Max(corners[4:])
+	slices.Sort(corners[:])
+	distinct := len(slices.Compact(corners[:]))
+	return distinct < 8 && (distinct != 5 || !apex)
 }
 
 func (r *reader) finishMesh() {

@@ -154,6 +154,21 @@ func TestWhenAPreloadActs(t *testing.T) {
 	}
 }
 
+func TestCollapsedQuadraticBrickGetsAWarning(t *testing.T) {
+	deck := "*NODE\n"
+	for id := 1; id <= 20; id++ {
+		deck += fmt.Sprintf("%d,%d,0,0\n", id, id)
+	}
+	for corners, warned := range map[string]bool{
+		"1,2,3,4,5,6,7,8": false, "1,2,3,4,5,5,5,5": false, "1,2,3,3,5,6,7,7": true, "1,2,3,3,5,5,5,5": true,
+	} {
+		d := read(t, deck+"*ELEMENT,TYPE=C3D20\n1,"+corners+",9,10,11,12,13,14,15,\n16,17,18,19,20\n")
+		if strings.Contains(strings.Join(d.Warnings, ""), "collapsed C3D20") != warned {
+			t.Errorf("corners %s: warnings %q", corners, d.Warnings)
+		}
+	}
+}
+
 func TestHarmonicStep(t *testing.T) {
 	d, err := ReadFile(filepath.Join(testenv.Root(t), "testdata", "fe", "harmonic-rayleigh.inp"))
 	if err != nil {

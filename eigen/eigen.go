@@ -61,7 +61,7 @@ func Solve(ctx context.Context, sys *dynamics.System, opt Options) (*Modes, erro
 	case err != nil:
 		return nil, err
 	case found.Values[0] < 0:
-		return nil, fmt.Errorf("%w (ω² = %.4g); is it loaded past buckling?", realmodes.ErrUnstable, found.Values[0])
+		return nil, fmt.Errorf("%w (ω² = %.4g); is it loaded past buckling, or free and exported with too few digits?", realmodes.ErrUnstable, found.Values[0])
 	case len(found.Values) < opt.Count:
 		return nil, fault.Input("%d modes are asked for, and the model has only %d", opt.Count, len(found.Values))
 	}

@@ -192,6 +192,17 @@ func TestSlightlyNegativeEigenvalue(t *testing.T) {
 	}
 }
 
+func TestRigidModeOfAMatrixPrintedInFull(t *testing.T) {
+	const k = 1.2345678901234e9
+	for ground, hz := range map[float64]float64{0: 0, 0.02: 0.1 / (2 * math.Pi)} {
+		printed := k + 1e-4 + ground // the last digit is rounded up
+		sys := &dynamics.System{K: testsys.Rows([][]float64{{printed, -k}, {-k, k}}), M: testsys.Toeplitz(2, 1, 0)}
+		if modes, err := eigen.Solve(t.Context(), sys, eigen.Options{Count: 1}); err != nil || math.Abs(modes.Hz[0]-hz) > 0.01*hz {
+			t.Errorf("on a spring of %g: %v, %v; want %g Hz", ground, modes, err, hz)
+		}
+	}
+}
+
 func TestFaultsAreNamed(t *testing.T) {
 	for _, n := range []int{10, 300} {
 		unstable, _ := rings(1, n, 1000, 0)

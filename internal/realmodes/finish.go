@@ -127,21 +127,40 @@ func preciseEnergy(k dynamics.Sum, x blas64.General, j int) (energy float64) {
 // norm bounds the ∞-norm of a sum.
 func norm(sum dynamics.Sum) float64 { return modal.Norm(&dynamics.System{K: sum})(0) }
 
+// digits returns how many digits a matrix was written with, judging by its first entries.
+func digits(t dynamics.Term) (most int) {
+	const sampled = 2000
+	a, seen := t.Matrix.RawMatrix(), 0
+	for i := 0; i < a.I && seen < sampled; i++ {
+		for q := a.Indptr[i]; q < a.Indptr[i+1] && a.Ind[q] < i; q++ { // the diagonal is a sum, with more digits
+			mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(a.Data[q]), 'e', -1, 64), "e")
+			most, seen = max(most, len(mantissa)-1), seen+1
+		}
+	}
+	return most
+}
+
 // truncation returns the fraction of its Gross energy by which the digits of K can
 // leave a rigid mode negative. Entries of under five digits are taken as exact.
 func truncation(k dynamics.Sum) float64 {
-	const sampled, fewest = 2000, 5
+	const fewest = 5
 	level := assembly
 	for _, t := range k {
-		a, digits, seen := t.Matrix.RawMatrix(), 0, 0
-		for i := 0; i < a.I && seen < sampled; i++ {
-			for q := a.Indptr[i]; q < a.Indptr[i+1] && a.Ind[q] < i; q++ { // the diagonal is a sum, with more digits
-				mantissa, _, _ := strings.Cut(strconv.FormatFloat(math.Abs(a.Data[q]), 'e', -1, 64), "e")
-				digits, seen = max(digits, len(mantissa)-1), seen+1
-			}
+		if d := digits(t); d >= fewest {
+			level = max(level, min(math.Pow10(1-d), 1e-7))
 		}
-		if digits >= fewest {
-			level = max(level, min(math.Pow10(1-digits), 1e-7))
+	}
+	return level
+}
+
+// rounding is roundOff for a K that may have been printed in full, as CalculiX does with 14 digits.
+// Fewer digits do not raise it: it would then hide a soft suspension.
+func rounding(k dynamics.Sum) float64 {
+	const full = 14
+	level := roundOff
+	for _, t := range k {
+		if d := digits(t); d >= full {
+			level = max(level, 5*math.Pow10(-d))
 		}
 	}
 	return level
@@ -153,7 +172,8 @@ func (p *problem) zeroRigid(values, gross []float64) {
 	noise := 0.0
 	for j, v := range values {
 		switch {
-		case math.Abs(v) <= roundOff*gross[j]:
+		case v > assembly*gross[j]:
+		case math.Abs(v) <= rounding(p.sys.K)*gross[j]:
 			values[j] = 0
 		case v < 0 && -v <= truncation(p.sys.K)*gross[j]:
 			noise = max(noise, -v)

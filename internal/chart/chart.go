@@ -188,7 +188,10 @@ func (r roundTicks) Ticks(low, high float64) (ticks []plot.Tick) {
 		}
 		ticks = append(ticks, plot.Tick{Value: min(max(v, low), high), Label: shortExponent.Replace(text)})
 	}
-	crowded := func(t plot.Tick) bool { return r.room > 0 && float64(len(t.Label)) > float64(r.room)*step/(high-low) }
+	const blank = 1 // between two labels
+	crowded := func(t plot.Tick) bool {
+		return r.room > 0 && float64(len(t.Label)+blank) > float64(r.room)*step/(high-low)
+	}
 	if slices.ContainsFunc(ticks, crowded) {
 		for i := 1; i < len(ticks); i += 2 {
 			ticks[i].Label = ""

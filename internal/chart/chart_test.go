@@ -24,6 +24,16 @@ func TestTicksTellValuesApart(t *testing.T) {
 	}
 }
 
+func TestLongLabelsDoNotTouch(t *testing.T) {
+	var labels []string
+	for _, tick := range (roundTicks{room: 23}).Ticks(88e3, 122e3) {
+		labels = append(labels, tick.Label)
+	}
+	if got := strings.Join(labels, ","); got != "90000,,110000," {
+		t.Errorf("labels %s", got)
+	}
+}
+
 func TestAwkwardDataGiveWellFormedSVG(t *testing.T) {
 	x, name := []float64{1, 2, 3}, `<script>"&`
 	zeros, mixed := New(name, name, name).LogY(), New("", "", "").LogY()

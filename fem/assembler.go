@@ -1,6 +1,7 @@
 package fem
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"reflect"
@@ -76,18 +77,17 @@ func NewAssembler(m *Model, opt Options) (*Assembler, error) {
 	if err := numbers.roomForAssembly(mesh.matrixBytes()); err != nil {
 		return nil, err
 	}
-	p.groups = p.formGroups(opt.Typical)
+	p.groups = p.formGroups(opt.Typical, orAllProcessors(opt.Threads))
 	return (&Assembler{plan: p}).Fork(opt.Threads), nil
 }
 
 // Fork returns an Assembler that shares a's patterns and Fixed matrices, and
 // may use so many goroutines; 0 means one for each processor.
 func (a *Assembler) Fork(threads int) *Assembler {
-	if threads <= 0 {
-		threads = runtime.GOMAXPROCS(0)
-	}
-	return &Assembler{plan: a.plan, workers: make([]worker, threads), buffers: make([]*matrices, len(a.groups))}
+	return &Assembler{plan: a.plan, workers: make([]worker, orAllProcessors(threads)), buffers: make([]*matrices, len(a.groups))}
 }
+
+func orAllProcessors(threads int) int { return cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)) }
 
 // Assemble returns the system for some parameters, about the preloaded state if
 // there is one. The next call overwrites its matrices that are not Fixed.

@@ -55,7 +55,7 @@ func (l *lazy[T]) get(compute func() (T, error)) (value T, err error) {
 	return l.value, err
 }
 
-func (p *plan) formGroups(typical Parameters) (groups []*group) {
+func (p *plan) formGroups(typical Parameters, threads int) (groups []*group) {
 	n := p.nominal
 	other := &sample{reduction: n.reduction, materials: orNominal(typical.Materials, n.materials), sections: orNominal(typical.Sections, n.sections)}
 	byKey, bySection, members := map[groupKey]*group{}, map[[2]int]*group{}, map[*group][]*item{}
@@ -84,7 +84,7 @@ func (p *plan) formGroups(typical Parameters) (groups []*group) {
 		g.needs.k, members[g] = true, append(members[g], it)
 	}
 	for _, g := range groups {
-		g.layout = newLayout(n.reduction, members[g])
+		g.layout = newLayout(n.reduction, members[g], threads)
 	}
 	return groups
 }

@@ -1,11 +1,13 @@
 package fem
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/james-bowman/sparse"
 
 	"github.com/stodyn/stodyn/internal/dense"
+	"github.com/stodyn/stodyn/internal/parallel"
 )
 
 // pattern is where the entries of a matrix lie.
@@ -45,7 +47,7 @@ type incidence struct {
 	fat    []bool // nodes whose mass couples directions
 }
 
-func newLayout(r *reduction, items []*item) *layout {
+func newLayout(r *reduction, items []*item, threads int) *layout {
 	l := &layout{items: make([]placed, len(items)), full: &pattern{}, regular: make([]bool, len(r.Nodes))}
 	total := 0
 	for i, it := range items {
@@ -68,11 +70,14 @@ func newLayout(r *reduction, items []*item) *layout {
 	}
 	in := l.incidence(r)
 	neighbours := l.neighbours(r, in)
-	l.full = r.pattern(neighbours, nil)
-	l.mass = l.full
-	if slices.ContainsFunc(l.items, func(p placed) bool { return p.thin() }) {
-		l.mass = r.pattern(neighbours, in.fat)
-	}
+	parallel.For(threads, 2, func(_, job int) {
+		if job == 0 {
+			l.full = r.pattern(neighbours, nil)
+		} else if slices.ContainsFunc(l.items, func(p placed) bool { return p.thin() }) {
+			l.mass = r.pattern(neighbours, in.fat)
+		}
+	})
+	l.mass = cmp.Or(l.mass, l.full)
 	return l
 }
 

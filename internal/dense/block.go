@@ -43,6 +43,14 @@ func Combine(dst blas64.General, alpha float64, a, y blas64.General, beta float6
 	})
 }
 
+// CopyTall is Copy on several threads, which also share the first touch of dst's pages.
+func CopyTall(dst, src blas64.General, threads int) {
+	if dst.Rows != src.Rows {
+		panic(badShape)
+	}
+	parallel.For(threads, slabs(src.Rows), func(_, i int) { Copy(slab(dst, i), slab(src, i)) })
+}
+
 // Transform overwrites the first y.Cols columns of a with a·y.
 func Transform(a, y blas64.General, threads int) {
 	const height = 6 * blockRows // of a piece that is packed for, yet stays in the cache

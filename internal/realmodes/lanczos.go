@@ -67,7 +67,7 @@ func (l *lanczos) resize(columns int) {
 	moved := func(a blas64.General, rows, kept int) blas64.General {
 		out := dense.New(rows, columns)
 		if l.size > 0 {
-			dense.Copy(dense.View(out, 0, 0, kept, l.size), dense.View(a, 0, 0, kept, l.size))
+			dense.CopyTall(dense.View(out, 0, 0, kept, l.size), dense.View(a, 0, 0, kept, l.size), l.threads)
 		}
 		dense.Release(a.Data)
 		return out
@@ -94,8 +94,8 @@ func (l *lanczos) seed() error {
 // step takes the next block into the basis, and finds the one after.
 func (l *lanczos) step() error {
 	first := l.size
-	dense.Copy(l.columns(l.v, first, l.block), l.x)
-	dense.Copy(l.columns(l.u, first, l.block), l.f)
+	dense.CopyTall(l.columns(l.v, first, l.block), l.x, l.threads)
+	dense.CopyTall(l.columns(l.u, first, l.block), l.f, l.threads)
 	l.size += l.block
 	spmat.Mul(l.f, l.sys.M, l.x, l.threads)
 	h := l.deflate()
@@ -126,7 +126,7 @@ func (l *lanczos) orthonormalise(removed blas64.General) error {
 	gram := dense.New(l.block, l.block)
 	for attempt := range attempts {
 		again := l.deflate()
-		dense.Copy(l.x, l.f)
+		dense.CopyTall(l.x, l.f, l.threads)
 		l.factor.Solve(l.x, l.threads)
 		dense.Inner(gram, l.f, l.x, l.threads)
 		if attempt == 0 {

@@ -48,7 +48,7 @@ type incidence struct {
 }
 
 func newLayout(r *reduction, items []*item, threads int) *layout {
-	l := &layout{items: make([]placed, len(items)), full: &pattern{}, regular: make([]bool, len(r.Nodes))}
+	l := &layout{items: make([]placed, len(items)), regular: make([]bool, len(r.Nodes))}
 	total := 0
 	for i, it := range items {
 		l.items[i] = placed{item: it, low: int32(r.size)}

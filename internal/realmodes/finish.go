@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 
 	"gonum.org/v1/gonum/blas/blas64"
 
@@ -169,11 +170,11 @@ func rounding(k dynamics.Sum) float64 {
 // zeroRigid sets the eigenvalues that are noise to zero. A slightly negative one
 // that lies far below the elastic modes shows how noisy the matrix is.
 func (p *problem) zeroRigid(values, gross []float64) {
-	noise := 0.0
+	noise, rigid := 0.0, sync.OnceValue(func() float64 { return rounding(p.sys.K) })
 	for j, v := range values {
 		switch {
-		case v > assembly*gross[j]:
-		case math.Abs(v) <= rounding(p.sys.K)*gross[j]:
+		case v > assembly*gross[j]: // elastic whatever the digits of K, which then need no reading
+		case math.Abs(v) <= rigid()*gross[j]:
 			values[j] = 0
 		case v < 0 && -v <= truncation(p.sys.K)*gross[j]:
 			noise = max(noise, -v)

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"runtime"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -13,6 +12,7 @@ import (
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/limit"
 	"github.com/stodyn/stodyn/internal/modal"
+	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/internal/realmodes"
 )
 
@@ -31,9 +31,7 @@ func (o Options) resolve(sys *dynamics.System) (Options, error) {
 	if o.Count < 0 || o.Count > limit.Modes {
 		return o, fault.Input("the number of modes is %d; it must be from 1 to %d", o.Count, limit.Modes)
 	}
-	if o.Count = cmp.Or(o.Count, defaultCount); o.Threads <= 0 {
-		o.Threads = runtime.GOMAXPROCS(0)
-	}
+	o.Count, o.Threads = cmp.Or(o.Count, defaultCount), parallel.Threads(o.Threads)
 	return o, modal.Check(sys)
 }
 

@@ -1,15 +1,14 @@
 package fem
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"reflect"
-	"runtime"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/ldl"
+	"github.com/stodyn/stodyn/internal/parallel"
 )
 
 // Parameters replace parts of a Model in one sample; a nil field keeps the
@@ -77,17 +76,15 @@ func NewAssembler(m *Model, opt Options) (*Assembler, error) {
 	if err := numbers.roomForAssembly(mesh.matrixBytes()); err != nil {
 		return nil, err
 	}
-	p.groups = p.formGroups(opt.Typical, orAllProcessors(opt.Threads))
+	p.groups = p.formGroups(opt.Typical, parallel.Threads(opt.Threads))
 	return (&Assembler{plan: p}).Fork(opt.Threads), nil
 }
 
 // Fork returns an Assembler that shares a's patterns and Fixed matrices, and
 // may use so many goroutines; 0 means one for each processor.
 func (a *Assembler) Fork(threads int) *Assembler {
-	return &Assembler{plan: a.plan, workers: make([]worker, orAllProcessors(threads)), buffers: make([]*matrices, len(a.groups))}
+	return &Assembler{plan: a.plan, workers: make([]worker, parallel.Threads(threads)), buffers: make([]*matrices, len(a.groups))}
 }
-
-func orAllProcessors(threads int) int { return cmp.Or(max(threads, 0), runtime.GOMAXPROCS(0)) }
 
 // Assemble returns the system for some parameters, about the preloaded state if
 // there is one. The next call overwrites its matrices that are not Fixed.

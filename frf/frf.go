@@ -3,11 +3,11 @@ package frf
 import (
 	"context"
 	"math"
-	"runtime"
 	"slices"
 
 	"github.com/stodyn/stodyn/dynamics"
 	"github.com/stodyn/stodyn/internal/harmonic"
+	"github.com/stodyn/stodyn/internal/parallel"
 )
 
 // Method is a way of computing a frequency response.
@@ -61,11 +61,8 @@ type Result struct {
 // gyroscopic terms are included, and the structure may be free. A frequency
 // that is exactly an undamped resonance is an error.
 func Solve(ctx context.Context, sys *dynamics.System, forces, responses []dynamics.Point, hz []float64, opt Options) (*Result, error) {
-	if opt.Threads <= 0 {
-		opt.Threads = runtime.GOMAXPROCS(0)
-	}
 	r, err := harmonic.Solve(ctx, sys, forces, responses, hz,
-		harmonic.Options{Method: string(opt.Method), Modes: opt.Modes, Threads: opt.Threads})
+		harmonic.Options{Method: string(opt.Method), Modes: opt.Modes, Threads: parallel.Threads(opt.Threads)})
 	if err != nil {
 		return nil, err
 	}

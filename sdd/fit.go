@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"runtime"
 	"sync"
 
 	"golang.org/x/sync/errgroup"
@@ -14,6 +13,7 @@ import (
 	"github.com/stodyn/stodyn/internal/expansion"
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/holdout"
+	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/internal/spline"
 	"github.com/stodyn/stodyn/internal/tensor"
 	"github.com/stodyn/stodyn/sampling"
@@ -55,7 +55,7 @@ func FitAll(ctx context.Context, x, y mat.Matrix, laws []sampling.Law, opt Optio
 	if opt.SkipValidation {
 		folds = folds[:1]
 	}
-	if err := job.run(ctx, folds, cmp.Or(max(opt.Threads, 0), runtime.GOMAXPROCS(0))); err != nil {
+	if err := job.run(ctx, folds, parallel.Threads(opt.Threads)); err != nil {
 		return nil, err
 	}
 	models := make([]*Model, count)

@@ -4,11 +4,11 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"runtime"
 	"slices"
 
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/model"
+	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/internal/spec"
 	"github.com/stodyn/stodyn/sampling"
 )
@@ -120,9 +120,7 @@ type Progress struct {
 }
 
 func (o Options) withDefaults() Options {
-	if o.Workers <= 0 {
-		o.Workers = runtime.GOMAXPROCS(0)
-	}
+	o.Workers = parallel.Threads(o.Workers)
 	if o.Progress == nil {
 		o.Progress = func(Progress) {}
 	}

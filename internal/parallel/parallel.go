@@ -2,9 +2,18 @@
 package parallel
 
 import (
+	"runtime"
 	"sync"
 	"sync/atomic"
 )
+
+// Threads returns asked, or the number of processors if asked is not positive.
+func Threads(asked int) int {
+	if asked <= 0 {
+		return runtime.GOMAXPROCS(0)
+	}
+	return asked
+}
 
 // For calls step(worker, i) for each i in [0, n), handing them out in
 // ascending order, and waits for all. Workers are numbered from 0 to less than

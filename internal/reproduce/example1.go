@@ -6,6 +6,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/stodyn/stodyn/internal/parallel"
 )
 
 // defaultRuns is all that the default method is given, in either case.
@@ -67,7 +69,7 @@ func (c oscillatorCase) run(ctx context.Context, stage string, designs int, opt 
 		total += designs * len(row.Methods)
 	}
 	opt.report(stage, done, total)
-	e := newEstimator(c.oscillator, opt.threads())
+	e := newEstimator(c.oscillator, parallel.Threads(opt.Threads))
 	var err error
 	if out.Reference, err = e.reference(ctx); err != nil {
 		return out, err

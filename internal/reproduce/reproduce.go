@@ -3,10 +3,8 @@
 package reproduce
 
 import (
-	"cmp"
 	"io"
 	"math/rand/v2"
-	"runtime"
 	"slices"
 
 	"github.com/stodyn/stodyn/sdd"
@@ -27,8 +25,6 @@ type Options struct {
 	// Progress, if not nil, hears of each finished step.
 	Progress func(stage string, done, total int)
 }
-
-func (o Options) threads() int { return cmp.Or(o.Threads, runtime.GOMAXPROCS(0)) }
 
 func (o Options) report(stage string, done, total int) {
 	if o.Progress != nil {

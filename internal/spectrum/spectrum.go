@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"math"
 	"math/cmplx"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -21,6 +20,7 @@ import (
 	"github.com/stodyn/stodyn/frf"
 	"github.com/stodyn/stodyn/internal/cmat"
 	"github.com/stodyn/stodyn/internal/fault"
+	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/internal/surrogate"
 	"github.com/stodyn/stodyn/sdd"
 )
@@ -180,7 +180,7 @@ func (d *Data) modal(ctx context.Context, opt Options) (*Model, error) {
 	var table [][]resonance
 	if runs != nil {
 		table = tabulate(runs, low, high)
-	} else if runs, table = identify(ctx, d, s, threads(opt.Surrogate.Threads)); runs == nil {
+	} else if runs, table = identify(ctx, d, s, parallel.Threads(opt.Surrogate.Threads)); runs == nil {
 		return nil, ctx.Err()
 	}
 	chosen, features := newPlanner(s, runs, table, low, high).plan()
@@ -202,13 +202,6 @@ func (d *Data) modal(ctx context.Context, opt Options) (*Model, error) {
 
 func finite(rows [][]float64) bool {
 	return !slices.ContainsFunc(rows, func(row []float64) bool { return floats.HasNaN(row) || math.IsInf(floats.Norm(row, 1), 0) })
-}
-
-func threads(asked int) int {
-	if asked <= 0 {
-		return runtime.GOMAXPROCS(0)
-	}
-	return asked
 }
 
 // fit gives the model a surrogate of each of features[f][run], and validates it on the amplitudes.

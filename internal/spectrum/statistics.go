@@ -41,10 +41,10 @@ func (m *Model) Summarise(ctx context.Context, in *surrogate.Inputs, levels []fl
 	}
 	s := &Statistics{table(1)[0], table(1)[0], table(len(levels)), table(m.Inputs), table(m.Inputs)}
 	if m.Layout == nil {
-		s.pointwise(ctx, m, in, levels, threads(workers))
+		s.pointwise(ctx, m, in, levels, parallel.Threads(workers))
 	} else {
 		points, pairs := m.sampleSizes()
-		s.modal(ctx, curve, newDesign(in, points, pairs), levels, threads(workers))
+		s.modal(ctx, curve, newDesign(in, points, pairs), levels, parallel.Threads(workers))
 	}
 	return s, ctx.Err()
 }

@@ -7,7 +7,6 @@ import (
 	"cmp"
 	"context"
 	"fmt"
-	"runtime"
 	"slices"
 	"strings"
 
@@ -16,6 +15,7 @@ import (
 
 	"github.com/stodyn/stodyn/internal/fault"
 	"github.com/stodyn/stodyn/internal/holdout"
+	"github.com/stodyn/stodyn/internal/parallel"
 	"github.com/stodyn/stodyn/sdd"
 	"github.com/stodyn/stodyn/sdd/gp"
 )
@@ -70,7 +70,7 @@ func FitAll(ctx context.Context, x, y mat.Matrix, in *Inputs, opt Options) ([]*M
 	if err := cmp.Or(opt.Check(in), holdout.Check(x, y, len(in.Laws))); err != nil {
 		return nil, err
 	}
-	threads := cmp.Or(max(opt.Threads, 0), runtime.GOMAXPROCS(0))
+	threads := parallel.Threads(opt.Threads)
 	opt.SDD.Threads, opt.GP.Threads = threads, threads
 	var low, high []float64
 	for _, column := range holdout.Columns(x) {

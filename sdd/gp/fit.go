@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"math"
-	"runtime"
 	"slices"
 
 	"gonum.org/v1/gonum/blas/blas64"
@@ -49,7 +48,7 @@ func Fit(ctx context.Context, x mat.Matrix, y []float64, opt Options) (*Model, e
 // FitAll fits each column of y to the runs in the rows of x. With fixed
 // hyperparameters all share one factorisation.
 func FitAll(ctx context.Context, x, y mat.Matrix, opt Options) ([]*Model, error) {
-	opt.Kernel, opt.Threads = cmp.Or(opt.Kernel, Matern52), cmp.Or(max(opt.Threads, 0), runtime.GOMAXPROCS(0))
+	opt.Kernel, opt.Threads = cmp.Or(opt.Kernel, Matern52), parallel.Threads(opt.Threads)
 	if err := cmp.Or(ctx.Err(), check(x, y, opt)); err != nil {
 		return nil, err
 	}
